@@ -19,7 +19,7 @@
 // sequences start at the origin.
 //
 // Points are stored row-major: coordinate j of point i is at index i*dim + j.
-// [ToBox] and [ToQuantiles] move them out of the unit cube, and
+// [ToBox], [ToNormal] and [ToQuantiles] move them out of the unit cube, and
 // [CenteredDiscrepancy] measures how even they are.
 //
 // The points are frozen: the same generator state gives the same bits in every

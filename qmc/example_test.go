@@ -196,3 +196,23 @@ func ExampleToQuantiles() {
 	fmt.Printf("%.3f\n", sum/n)
 	// Output: 0.564
 }
+
+// The mean length of a pair of standard normal variables is √(π/2) = 1.2533.
+func ExampleToNormal() {
+	const dim, n = 2, 1 << 14
+	sobol, err := qmc.NewSobol(dim, rng.New(1))
+	if err != nil {
+		log.Fatal(err)
+	}
+	points := make([]float64, n*dim)
+	sobol.Fill(points)
+	if err := qmc.ToNormal(points); err != nil {
+		log.Fatal(err)
+	}
+	sum := 0.0
+	for z := range slices.Chunk(points, dim) {
+		sum += math.Hypot(z[0], z[1])
+	}
+	fmt.Printf("%.3f\n", sum/n)
+	// Output: 1.253
+}

@@ -161,3 +161,26 @@ func TestToolsRefuseBadArguments(t *testing.T) {
 	assert.Panics(t, func() { _ = qmc.ToBox(points, montecarlo.Cube(3, 0, 1)) })
 	assert.Panics(t, func() { _ = qmc.ToQuantiles(points, math.Sqrt, math.Sqrt, math.Sqrt) })
 }
+
+func TestToNormal(t *testing.T) {
+	points := make([]float64, 3*1024)
+	sobol, err := qmc.NewSobol(3, rng.New(1))
+	require.NoError(t, err)
+	sobol.Fill(points)
+	want := slices.Clone(points)
+	require.NoError(t, qmc.ToQuantiles(want, distuv.UnitNormal.Quantile))
+
+	for bad, kind := range map[float64]error{
+		0: montecarlo.ErrNotFinite, 1: montecarlo.ErrNotFinite, -0.5: montecarlo.ErrInvalid, math.NaN(): montecarlo.ErrInvalid,
+	} {
+		spoilt := append(slices.Clone(points), bad)
+		err := qmc.ToNormal(spoilt)
+		require.ErrorIs(t, err, kind)
+		assert.ErrorContains(t, err, "points[3072]")
+		assert.Equal(t, points, spoilt[:len(points)])
+	}
+
+	require.NoError(t, qmc.ToNormal(points))
+	assert.InEpsilonSlice(t, want, points, 2e-15)
+	assert.NoError(t, qmc.ToNormal(nil))
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
 // ToBox moves points of the unit cube, stored row-major, to the same places in
@@ -63,6 +64,24 @@ func ToQuantiles(points []float64, quantiles ...func(p float64) float64) error {
 			points[start+j] = x
 		}
 	}
+	return nil
+}
+
+// ToNormal replaces each coordinate of points of the unit cube with its standard
+// normal quantile, which is right to a few units in the last place however far
+// out in a tail. It is several times faster than [ToQuantiles].
+//
+// A coordinate of 0 or 1, as an unscrambled sequence's origin has, is an error
+// that wraps [montecarlo.ErrNotFinite]. On any error the points are unchanged.
+func ToNormal(points []float64) error {
+	if i := simd.IndexOutsideOpenUnit(points); i >= 0 {
+		if err := checkInCube(points, 1); err != nil {
+			return err
+		}
+		return fmt.Errorf("qmc: %w: points[%d] is %v, whose normal quantile is infinite; scramble the sequence",
+			montecarlo.ErrNotFinite, i, points[i])
+	}
+	simd.FillNormalQuantile(points, points)
 	return nil
 }
 

@@ -12,16 +12,10 @@ import (
 	"github.com/montecarlo/montecarlo/internal/simd/asm/vec"
 )
 
-const (
-	ln2Hi        = 0x1.62e42feep-1
-	ln2Lo        = math.Ln2 - ln2Hi
-	sqrtHalfBits = 0x3fe6a09e667f3bcd
-)
-
 func main() {
 	vec.Generate(func(v vec.ISA) {
 		kernel(v, "exp", -700, 700, exp)
-		kernel(v, "log", 0x1p-1022, math.MaxFloat64, log)
+		kernel(v, "log", 0x1p-1022, math.MaxFloat64, vec.ISA.Log)
 	})
 }
 
@@ -44,25 +38,10 @@ func exp(v vec.ISA, x vec.Op) vec.Op {
 	round := vec.Float(0x1.8p52)
 	rounded := v.MulAdd(x, vec.Float(math.Log2E), round) // k is in its low bits
 	k := v.Sub(rounded, round)
-	r := v.MulAdd(k, vec.Float(-ln2Lo), v.MulAdd(k, vec.Float(-ln2Hi), x))
+	r := v.MulAdd(k, vec.Float(-vec.Ln2Lo), v.MulAdd(k, vec.Float(-vec.Ln2Hi), x))
 	s := v.Mul(r, r)
 	even := v.Horner(s, 1.0/479001600, 1.0/3628800, 1.0/40320, 1.0/720, 1.0/24, 1.0/2)
 	odd := v.Horner(s, 1.0/6227020800, 1.0/39916800, 1.0/362880, 1.0/5040, 1.0/120, 1.0/6)
 	y := v.Add(v.MulAdd(v.MulAdd(odd, r, even), s, r), vec.Float(1))
 	return v.AddInt(y, v.Shl(rounded, 52))
-}
-
-func log(v vec.ISA, x vec.Op) vec.Op {
-	// The exponent is kept with its bias, since AVX2 has no signed 64-bit shift.
-	const oneBits = 1023 << 52
-	biased := v.Shr(v.AddInt(x, vec.Bits(oneBits-sqrtHalfBits)), 52)
-	k := v.Sub(v.Or(biased, vec.Float(0x1p52)), vec.Float(0x1p52+1023))
-	f := v.Sub(v.AddInt(v.SubInt(x, v.Shl(biased, 52)), vec.Bits(oneBits)), vec.Float(1))
-	s := v.Div(f, v.Add(f, vec.Float(2)))
-	z := v.Mul(s, s)
-	w := v.Mul(z, z)
-	even := v.Horner(w, 2.0/19, 2.0/15, 2.0/11, 2.0/7, 2.0/3)
-	odd := v.Horner(w, 2.0/21, 2.0/17, 2.0/13, 2.0/9, 2.0/5)
-	small := v.MulAdd(s, v.Sub(v.Mul(v.MulAdd(odd, z, even), z), f), v.Mul(k, vec.Float(ln2Lo)))
-	return v.MulAdd(k, vec.Float(ln2Hi), v.Add(small, f))
 }
