@@ -60,3 +60,19 @@ func (b BivariateNormal) LogProb(x []float64) float64 {
 	v = (v - b.rho*u) / b.rest
 	return -0.5*(u*u+v*v) - log(b.x.sigma) - log(b.y.sigma) - log(b.rest) - 2*logSqrt2Pi
 }
+
+// Quantile overwrites dst with the image of the point p of the open unit
+// square, as [MultiNormal.Quantile] does.
+func (b BivariateNormal) Quantile(dst, p []float64) {
+	mustHaveLens(dst, p, 2)
+	dst[0], dst[1] = b.at(normalQuantile(p[0]), normalQuantile(p[1]))
+}
+
+// FromNormal is Quantile at the point whose standard normal quantiles are z.
+func (b BivariateNormal) FromNormal(dst, z []float64) {
+	mustHaveLens(dst, z, 2)
+	dst[0], dst[1] = b.at(z[0], z[1])
+}
+
+// IsIndependent reports whether rho is 0.
+func (b BivariateNormal) IsIndependent() bool { return b.rho == 0 }

@@ -88,6 +88,11 @@ func mustHaveLen(got, dim int) {
 	}
 }
 
+func mustHaveLens(dst, src []float64, dim int) {
+	mustHaveLen(len(dst), dim)
+	mustHaveLen(len(src), dim)
+}
+
 // isNil reports whether v is nil or holds a nil pointer or function.
 func isNil(v any) bool {
 	switch value := reflect.ValueOf(v); value.Kind() {

@@ -234,3 +234,12 @@ func (e *ellipse) whiten(x []float64, i int) float64 {
 	}
 	return z
 }
+
+func (e *ellipse) isDiagonal() bool {
+	for i := range e.mean {
+		if slices.ContainsFunc(row(e.cov, i)[:i], func(c float64) bool { return c != 0 }) {
+			return false
+		}
+	}
+	return true
+}

@@ -63,6 +63,22 @@ func (d Independent) LogProb(x []float64) float64 {
 	return sum
 }
 
+// HasQuantile reports whether every marginal has a quantile function, as all in
+// this package but [Stable] do. A marginal of your own must be a [Quantiler].
+func (d Independent) HasQuantile() bool { return allHaveQuantiles(d.marginals) }
+
+// Quantile sets dst[i] to the quantile of marginal i at p[i], or to NaN if that
+// marginal has none. Both have length Dim, and they may be the same slice.
+func (d Independent) Quantile(dst, p []float64) { quantileEach(dst, p, d.marginals) }
+
+// FromNormal is Quantile at the point whose standard normal quantiles are z.
+// It reaches the far upper tails, where p would round to 1, of marginals that
+// have an InverseSurvival method like that of [Normal].
+func (d Independent) FromNormal(dst, z []float64) { fromNormalEach(dst, z, d.marginals) }
+
+// IsIndependent returns true.
+func (Independent) IsIndependent() bool { return true }
+
 // IndependentSampler is like [Independent], but takes coordinates that have no
 // density, and so is only a [montecarlo.Sampler].
 type IndependentSampler struct {
@@ -86,6 +102,22 @@ func (s IndependentSampler) Sample(r *rng.Rand, dst []float64) { sampleEach(r, d
 
 // Fill fills dst with len(dst)/Dim draws, one after another.
 func (s IndependentSampler) Fill(r *rng.Rand, dst []float64) { fillRows(r, dst, s.Dim(), s.Sample) }
+
+// HasQuantile reports whether every marginal has a quantile function, as all in
+// this package but [Stable] do. A marginal of your own must be a [Quantiler].
+func (s IndependentSampler) HasQuantile() bool { return allHaveQuantiles(s.marginals) }
+
+// Quantile sets dst[i] to the quantile of marginal i at p[i], or to NaN if that
+// marginal has none. Both have length Dim, and they may be the same slice.
+func (s IndependentSampler) Quantile(dst, p []float64) { quantileEach(dst, p, s.marginals) }
+
+// FromNormal is Quantile at the point whose standard normal quantiles are z.
+// It reaches the far upper tails, where p would round to 1, of marginals that
+// have an InverseSurvival method like that of [Normal].
+func (s IndependentSampler) FromNormal(dst, z []float64) { fromNormalEach(dst, z, s.marginals) }
+
+// IsIndependent returns true.
+func (IndependentSampler) IsIndependent() bool { return true }
 
 func checkMarginals[M Univariate](marginals []M) error {
 	if len(marginals) == 0 {

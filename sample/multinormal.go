@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/mat"
 )
@@ -55,13 +56,20 @@ func (n MultiNormal) LogProb(x []float64) float64 {
 // under a map that takes uniform points, such as quasi-random ones, to normal
 // ones. Both have length Dim, and they may be the same slice.
 func (n MultiNormal) Quantile(dst, p []float64) {
-	mustHaveLen(len(dst), n.Dim())
-	mustHaveLen(len(p), n.Dim())
-	for i, u := range p {
-		dst[i] = normalQuantile(u)
-	}
+	mustHaveLens(dst, p, n.Dim())
+	simd.FillNormalQuantile(dst, p)
 	n.shape.apply(dst, 1)
 }
+
+// FromNormal is Quantile at the point whose standard normal quantiles are z.
+func (n MultiNormal) FromNormal(dst, z []float64) {
+	mustHaveLens(dst, z, n.Dim())
+	copy(dst, z)
+	n.shape.apply(dst, 1)
+}
+
+// IsIndependent reports whether the covariance is diagonal.
+func (n MultiNormal) IsIndependent() bool { return n.shape.isDiagonal() }
 
 // MultiStudentT is the multivariate t distribution. Its heavy tails make it a
 // safer proposal than a normal. It is a [montecarlo.Distribution].

@@ -41,7 +41,12 @@ func (n Normal) LogProb(x float64) float64 {
 }
 
 // Quantile returns the value that a share p of the draws lie below.
-func (n Normal) Quantile(p float64) float64 { return affine(n.mu, orNaN(n.sigma), normalQuantile(p)) }
+func (n Normal) Quantile(p float64) float64 { return n.at(normalQuantile(p)) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (n Normal) InverseSurvival(q float64) float64 { return n.at(-normalQuantile(q)) }
+
+func (n Normal) at(z float64) float64 { return affine(n.mu, orNaN(n.sigma), z) }
 
 // LogNormal is the distribution of eˣ for a normal x.
 type LogNormal struct {

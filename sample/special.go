@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
-	"gonum.org/v1/gonum/mathext"
 )
 
 // Textbook densities subtract log-gammas that are far larger than their
@@ -123,12 +122,10 @@ func outside(x, param float64) float64 {
 	return math.Inf(-1)
 }
 
-func normalQuantile(p float64) float64 {
-	if !isProbability(p) {
-		return math.NaN()
-	}
-	return mathext.NormalQuantile(p)
-}
+func normalQuantile(p float64) float64 { return simd.NormalQuantile(p) }
+
+// normalCDF keeps its digits in the lower tail.
+func normalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
 
 func exponentialQuantile(p float64) float64 {
 	if !isProbability(p) {
