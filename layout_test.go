@@ -17,13 +17,16 @@ const module = "github.com/montecarlo/montecarlo"
 
 // rows is the table in docs/architecture.md. A folder covers those below it.
 var rows = map[string]int{
-	"internal/simd": 0,
-	"rng":           1,
-	".":             2,
-	"sample":        3, "qmc": 3, "internal/run": 3, "internal/checkpoint": 3, "internal/moments": 3,
-	"integrate": 4, "mcmc": 4, "optimize": 4, "estimate": 4,
-	"mcplot": 5, "internal/testfunc": 5, "internal/stattest": 5, "internal/jobtest": 5,
-	"examples": 6, "bench": 6, "mcbeam": 6,
+	"internal/simd": 0, "internal/encode": 0,
+	"rng": 1, "internal/numeric": 1,
+	"internal/special": 2,
+	".":                3,
+	"internal/check":   4,
+	"sample":           5, "qmc": 5, "ad": 5, "progress": 5, "internal/run": 5, "internal/checkpoint": 5, "internal/moments": 5,
+	"internal/transport": 6,
+	"integrate":          7, "mcmc": 7, "optimize": 7, "estimate": 7, "smc": 7,
+	"mcplot": 8, "model": 8, "internal/testfunc": 8, "internal/stattest": 8, "internal/jobtest": 8,
+	"examples": 9, "bench": 9, "mcbeam": 9,
 }
 
 // outside gives the only folders that may import a dependency.

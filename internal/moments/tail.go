@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
@@ -142,10 +143,7 @@ const (
 // not exist. The shape is NaN if the extremes are too few or too alike to have
 // one. Judge takes about a millisecond, so call it once, at the end.
 func (t *Tail) Judge() (verdict Verdict, shape float64) {
-	// The length of the tail is that of Vehtari and others, "Pareto smoothed
-	// importance sampling" (2024).
-	n := float64(t.n)
-	length := int(min(n/5, 3*math.Sqrt(n), kept-1))
+	length := int(min(numeric.TailLength(float64(t.n)), kept-1))
 	verdict, shape = t.upper.judge(length)
 	if v, s := t.lower.judge(length); v > verdict || v == verdict && (s > shape || math.IsNaN(shape)) {
 		return v, s
@@ -189,7 +187,7 @@ func (e *end) judge(length int) (Verdict, float64) {
 		return Light, top
 	}
 	if top < shape-2*(1+shape)/math.Sqrt(float64(usedTop)) {
-		if summit, _ := paretoShape(values[e.size-max(used/12, fewest)-1:]); summit < 0.5 {
+		if summit, _ := paretoShape(values[e.size-max(used/12, numeric.FewestExcesses)-1:]); summit < 0.5 {
 			return Light, summit
 		}
 	}
@@ -199,47 +197,10 @@ func (e *end) judge(length int) (Verdict, float64) {
 	return NoMean, shape
 }
 
-// fewest is the least number of values that have a shape.
-const fewest = 10
-
-// paretoShape fits a generalised Pareto distribution to the amounts by which
-// sorted values exceed the first, and also returns how many do. It is the
-// posterior mean of Zhang and Stephens, "A new and efficient estimation method
-// for the generalized Pareto distribution" (2009).
+// paretoShape returns the shape of the amounts by which sorted values exceed the
+// first, and how many do.
 func paretoShape(sorted []float64) (shape float64, used int) {
 	const gridSize = 40
-	var buffer [kept]float64
-	excess := buffer[:0]
-	span := sorted[len(sorted)-1]/2 - sorted[0]/2
-	for _, v := range sorted {
-		if d := v/2 - sorted[0]/2; d > 0 {
-			excess = append(excess, max(d/span, 1e-300))
-		}
-	}
-	used = len(excess)
-	if used < fewest {
-		return math.NaN(), used
-	}
-	// Given θ = ξ/σ, the likeliest ξ is the mean of log(1 + θx).
-	shapeAt := func(theta float64) float64 {
-		sum := 0.0
-		for _, x := range excess {
-			sum += math.Log1p(theta * x)
-		}
-		return sum / float64(used)
-	}
-	var thetas, logLikes [gridSize]float64
-	quartile := excess[(used+2)/4-1]
-	for i := range thetas {
-		thetas[i] = (math.Sqrt(gridSize/(float64(i)+0.5))-1)/(3*quartile) - 1
-		xi := shapeAt(thetas[i])
-		logLikes[i] = float64(used) * (math.Log(thetas[i]/xi) - xi - 1)
-	}
-	best := slices.Max(logLikes[:])
-	sum, total := 0.0, 0.0
-	for i, theta := range thetas {
-		weight := math.Exp(logLikes[i] - best)
-		sum, total = sum+weight*theta, total+weight
-	}
-	return shapeAt(sum / total), used
+	fit := numeric.FitPareto(sorted, gridSize)
+	return fit.Shape, fit.N
 }

@@ -1,0 +1,198 @@
+// Package encode takes results to JSON and back, and into log/slog.
+//
+// It follows encoding/json, except that NaN and the infinities, which that
+// refuses, are the strings "NaN", "Infinity" and "-Infinity", as in the JSON
+// mapping of Protocol Buffers. It ignores the methods of the value that it is
+// given and of the structs embedded in it, so that those methods can call it.
+// The only tags that it knows are a name, "-" and omitempty.
+package encode
+
+import (
+	"encoding"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+)
+
+// JSON returns the encoding of v.
+func JSON(v any) ([]byte, error) { return appendBare(nil, reflect.Indirect(reflect.ValueOf(v))) }
+
+// FromJSON sets *p from its encoding. As in encoding/json, keys match in any
+// case, unknown keys are skipped, and null leaves a number as it is.
+func FromJSON[T any](data []byte, p *T) error { return decodeBare(data, reflect.ValueOf(p).Elem()) }
+
+// special returns the name of a float that JSON has no number for.
+func special(x float64) (name string, ok bool) {
+	switch {
+	case math.IsNaN(x):
+		return "NaN", true
+	case math.IsInf(x, 1):
+		return "Infinity", true
+	case math.IsInf(x, -1):
+		return "-Infinity", true
+	}
+	return "", false
+}
+
+// encodesItself reports whether encoding/json would use a method of t.
+func encodesItself(t reflect.Type) bool {
+	return t.Implements(reflect.TypeFor[json.Marshaler]()) || t.Implements(reflect.TypeFor[encoding.TextMarshaler]())
+}
+
+func decodesItself(t reflect.Type) bool {
+	t = reflect.PointerTo(t)
+	return t.Implements(reflect.TypeFor[json.Unmarshaler]()) || t.Implements(reflect.TypeFor[encoding.TextUnmarshaler]())
+}
+
+func isBytes(t reflect.Type) bool {
+	return t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+}
+
+// hasTextKeys leaves other maps to encoding/json. No result has one.
+func hasTextKeys(t reflect.Type) bool {
+	return t.Kind() == reflect.Map && t.Key().Kind() == reflect.String
+}
+
+func appendValue(b []byte, v reflect.Value) ([]byte, error) {
+	switch {
+	case v.CanAddr() && encodesItself(v.Addr().Type()):
+		return appendStandard(b, v.Addr().Interface())
+	case encodesItself(v.Type()):
+		return appendStandard(b, v.Interface())
+	}
+	return appendBare(b, v)
+}
+
+func appendStandard(b []byte, v any) ([]byte, error) {
+	data, err := json.Marshal(v)
+	return append(b, data...), err
+}
+
+// appendBare does not ask whether v has a method of its own.
+func appendBare(b []byte, v reflect.Value) (_ []byte, err error) {
+	switch kind := v.Kind(); {
+	case kind == reflect.Invalid, (kind == reflect.Pointer || kind == reflect.Interface || kind == reflect.Slice || kind == reflect.Map) && v.IsNil():
+		return append(b, "null"...), nil
+	case kind == reflect.Pointer || kind == reflect.Interface:
+		return appendValue(b, v.Elem())
+	case v.CanFloat():
+		if name, ok := special(v.Float()); ok {
+			return appendStandard(b, name)
+		}
+	case kind == reflect.Struct:
+		return appendObject(b, members(v))
+	case hasTextKeys(v.Type()):
+		var entries []member
+		for key, value := range v.Seq2() {
+			entries = append(entries, member{key.String(), value})
+		}
+		slices.SortFunc(entries, func(a, b member) int { return strings.Compare(a.key, b.key) })
+		return appendObject(b, entries)
+	case kind == reflect.Array || kind == reflect.Slice && !isBytes(v.Type()):
+		b = append(b, '[')
+		for i := 0; i < v.Len() && err == nil; i++ {
+			if i > 0 {
+				b = append(b, ',')
+			}
+			b, err = appendValue(b, v.Index(i))
+		}
+		return append(b, ']'), err
+	}
+	return appendStandard(b, v.Interface())
+}
+
+func appendObject(b []byte, entries []member) (_ []byte, err error) {
+	b = append(b, '{')
+	for i := 0; i < len(entries) && err == nil; i++ {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b, _ = appendStandard(b, entries[i].key) // a string always has an encoding
+		b, err = appendValue(append(b, ':'), entries[i].value)
+	}
+	return append(b, '}'), err
+}
+
+func decodeValue(data []byte, v reflect.Value) error {
+	if decodesItself(v.Type()) {
+		return json.Unmarshal(data, v.Addr().Interface())
+	}
+	return decodeBare(data, v)
+}
+
+func decodeBare(data []byte, v reflect.Value) error {
+	text := strings.TrimSpace(string(data[:min(len(data), 32)]))
+	switch kind := v.Kind(); {
+	case text == "null":
+		if kind == reflect.Pointer || kind == reflect.Interface || kind == reflect.Slice || kind == reflect.Map {
+			v.SetZero()
+		}
+		return nil
+	case kind == reflect.Pointer:
+		if v.IsNil() {
+			v.Set(reflect.New(v.Type().Elem()))
+		}
+		return decodeValue(data, v.Elem())
+	case v.CanFloat():
+		for _, x := range [...]float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
+			if name, _ := special(x); text == `"`+name+`"` {
+				v.SetFloat(x)
+				return nil
+			}
+		}
+	case kind == reflect.Struct || hasTextKeys(v.Type()):
+		return decodeObject(data, v)
+	case kind == reflect.Array || kind == reflect.Slice && !isBytes(v.Type()):
+		return decodeList(data, v)
+	}
+	return json.Unmarshal(data, v.Addr().Interface())
+}
+
+func decodeList(data []byte, v reflect.Value) error {
+	var items []json.RawMessage
+	if err := json.Unmarshal(data, &items); err != nil {
+		return err
+	}
+	if v.SetZero(); v.Kind() == reflect.Slice {
+		v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
+	}
+	for i := range min(len(items), v.Len()) {
+		if err := decodeValue(items[i], v.Index(i)); err != nil {
+			return fmt.Errorf("element %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+func decodeObject(data []byte, v reflect.Value) error {
+	var object map[string]json.RawMessage
+	if err := json.Unmarshal(data, &object); err != nil {
+		return err
+	}
+	for _, key := range slices.Sorted(maps.Keys(object)) {
+		if err := decodeMember(object[key], v, key); err != nil {
+			return fmt.Errorf("%s: %w", key, err)
+		}
+	}
+	return nil
+}
+
+func decodeMember(data []byte, v reflect.Value, key string) error {
+	if v.Kind() == reflect.Struct {
+		if field := fieldFor(v, key); field.IsValid() {
+			return decodeValue(data, field)
+		}
+		return nil
+	}
+	if v.IsNil() {
+		v.Set(reflect.MakeMap(v.Type()))
+	}
+	value := reflect.New(v.Type().Elem()).Elem()
+	err := decodeValue(data, value)
+	v.SetMapIndex(reflect.ValueOf(key).Convert(v.Type().Key()), value)
+	return err
+}
