@@ -14,4 +14,8 @@ var (
 	// ErrNotFinite is wrapped by every error that reports that the caller's
 	// function or data gave NaN or an unusable infinity.
 	ErrNotFinite = errors.New("value is not finite")
+
+	// ErrInUse is wrapped by the error of a job whose [Checkpoint] has the same
+	// path as that of a job that is still running.
+	ErrInUse = errors.New("in use by another job: wait for that one to end, or choose another path")
 )

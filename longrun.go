@@ -1,6 +1,11 @@
 package montecarlo
 
-import "time"
+import (
+	"log/slog"
+	"time"
+
+	"github.com/montecarlo/montecarlo/internal/encode"
+)
 
 // AllCores is the value of a job's Workers option that asks for as many as
 // [runtime.GOMAXPROCS] lets run at once.
@@ -20,6 +25,15 @@ type Progress struct {
 	Final bool
 }
 
+// MarshalJSON writes NaN and the infinities as strings, as every result does.
+func (p Progress) MarshalJSON() ([]byte, error) { return encode.JSON(p) }
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (p *Progress) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, p) }
+
+// LogValue gives the fields as a group.
+func (p Progress) LogValue() slog.Value { return encode.LogValue(p) }
+
 // Checkpoint is the option that makes a job save its state to a file, and
 // resume from that file if it exists. However often the job is cancelled or
 // killed, it ends with the same bits as an unbroken one, with any Workers.
@@ -27,8 +41,8 @@ type Progress struct {
 // The file stays when the job is done, so that the same call returns the same
 // result at once; remove it to start afresh. A file that is damaged, or was
 // saved with other settings, is left untouched and gets an error that wraps
-// [ErrInvalid]. If saving fails, the job stops and returns its result so far
-// with that error.
+// [ErrInvalid]; one that a running job has open gets [ErrInUse]. If saving
+// fails, the job stops and returns its result so far with that error.
 type Checkpoint struct {
 	// Path names the file. If it is empty, nothing is saved.
 	Path string

@@ -14,6 +14,12 @@ import (
 // revision changes with the stored state, or with the numbers that a seed gives.
 const revision = 1
 
+var (
+	momentsFormat = checkpoint.Format{Kind: momentsKind, Layout: 1}
+	planFormat    = checkpoint.Format{Kind: planKind, Layout: 1, Revision: revision}
+	shardFormat   = checkpoint.Format{Kind: shardKind, Layout: 1}
+)
+
 // A job is the one driver of this package. It runs trials in blocks, and owns
 // the workers, the budget, the tolerance, progress and checkpoints.
 type job struct {
@@ -49,7 +55,6 @@ func newJob(name string, opt Options) *job {
 	if opt.hasTolerance() {
 		j.schedule = rampSchedule(opt.MaxEvals)
 	}
-	j.record("Revision", revision)
 	j.record("MaxEvals", opt.MaxEvals)
 	j.record("RelTol", opt.RelTol)
 	j.record("AbsTol", opt.AbsTol)
@@ -84,8 +89,12 @@ func (j *job) run(ctx context.Context) (outcome, error) {
 		return nothing, inPackage(err)
 	}
 	defer pool.Close()
-	file, err := checkpoint.Open(j.opt.Checkpoint, "estimate."+j.name, j.settings, j.code)
+	file, err := checkpoint.Format{Kind: "estimate." + j.name, Layout: 1, Revision: revision}.Open(j.opt.Checkpoint)
 	if err != nil {
+		return nothing, inPackage(err)
+	}
+	defer file.Close()
+	if err := file.Load(j.settings, j.code); err != nil {
 		return nothing, inPackage(err)
 	}
 	if !j.opt.hasTolerance() {

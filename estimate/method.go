@@ -3,7 +3,7 @@ package estimate
 import (
 	"math"
 
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -37,7 +37,7 @@ func newScheme[T any](m Method, data []T) (scheme, error) {
 	if m == nil {
 		m = Auto{}
 	}
-	if run.IsNil(m) {
+	if check.IsNil(m) {
 		return scheme{}, invalid("Method is a nil %T", m)
 	}
 	numbers, _ := any(data).([]float64)

@@ -101,12 +101,12 @@ func (m Moments) Estimate() montecarlo.Estimate {
 const momentsKind = "estimate.Moments"
 
 // MarshalBinary returns m's state, for merging in another process.
-func (m Moments) MarshalBinary() ([]byte, error) { return checkpoint.Seal(momentsKind, nil, m.code) }
+func (m Moments) MarshalBinary() ([]byte, error) { return momentsFormat.Seal(nil, m.code) }
 
 // UnmarshalBinary restores what MarshalBinary returned. On error m is unchanged.
 func (m *Moments) UnmarshalBinary(data []byte) error {
 	var loaded Moments
-	if err := checkpoint.Unseal(data, momentsKind, nil, loaded.code); err != nil {
+	if err := momentsFormat.Unseal(data, nil, loaded.code); err != nil {
 		return inPackage(err)
 	}
 	*m = loaded

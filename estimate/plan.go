@@ -93,7 +93,7 @@ func (p *Plan) Merge(parts [][]byte) (Result, error) {
 
 func (p *Plan) shardSet() (checkpoint.ShardSet, error) {
 	data, err := p.MarshalBinary()
-	return checkpoint.NewShardSet(shardKind, data, p.Shards()), err
+	return checkpoint.NewShardSet(shardFormat, data, p.Shards()), err
 }
 
 // MarshalBinary returns the plan's stored form.
@@ -102,23 +102,17 @@ func (p *Plan) MarshalBinary() ([]byte, error) {
 		return nil, invalid("the plan is empty: use NewPlan or UnmarshalBinary")
 	}
 	stored := *p // coding writes to the fields
-	return checkpoint.Seal(planKind, planSettings(), stored.code)
+	return planFormat.Seal(nil, stored.code)
 }
 
 // UnmarshalBinary restores what MarshalBinary returned. On error p is unchanged.
 func (p *Plan) UnmarshalBinary(data []byte) error {
 	var loaded Plan
-	if err := checkpoint.Unseal(data, planKind, planSettings(), loaded.code); err != nil {
+	if err := planFormat.Unseal(data, nil, loaded.code); err != nil {
 		return inPackage(err)
 	}
 	*p = loaded
 	return nil
-}
-
-func planSettings() checkpoint.Settings {
-	s := checkpoint.Settings{}
-	s.Add("Revision", revision)
-	return s
 }
 
 func (p *Plan) code(c *checkpoint.Codec) {

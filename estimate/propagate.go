@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -28,7 +29,7 @@ func Propagate(ctx context.Context, f func(x []float64) float64, inputs montecar
 		return nil, err
 	case f == nil:
 		return nil, invalid("the function is nil")
-	case run.IsNil(inputs):
+	case check.IsNil(inputs):
 		return nil, invalid("the inputs are nil")
 	case inputs.Dim() < 1 || inputs.Dim() > maxInputs:
 		return nil, invalid("the inputs have %d dimensions, want 1 to %d", inputs.Dim(), maxInputs)

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -17,7 +17,7 @@ import (
 // p must then be a [montecarlo.Distribution]. The other methods need a box: to
 // use them, give [Run] the unit cube and apply quantile functions in f.
 func Expect(ctx context.Context, f Integrand, p montecarlo.Sampler, opt Options) (Result, error) {
-	if run.IsNil(p) {
+	if check.IsNil(p) {
 		return failure(invalid("the distribution is nil"))
 	}
 	target, _ := p.(montecarlo.Target)
@@ -32,14 +32,14 @@ func Expect(ctx context.Context, f Integrand, p montecarlo.Sampler, opt Options)
 // It evaluates f only where the density is not zero. If it is zero at every
 // draw, the estimate is NaN and has a warning.
 func ExpectTarget(ctx context.Context, f Integrand, t montecarlo.Target, opt Options) (Result, error) {
-	if run.IsNil(t) {
+	if check.IsNil(t) {
 		return failure(invalid("the target is nil"))
 	}
 	m, ok := opt.Method.(Importance)
 	if p, pointer := opt.Method.(*Importance); pointer && p != nil {
 		m, ok = *p, true
 	}
-	if !ok || run.IsNil(m.Proposal) {
+	if !ok || check.IsNil(m.Proposal) {
 		return failure(invalid("Method is %T, want an Importance with a Proposal", opt.Method))
 	}
 	return expect(ctx, f, &expectation{target: t}, m.Proposal.Dim(), opt)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/internal/simd"
@@ -26,7 +27,7 @@ type Importance struct {
 }
 
 func (m Importance) resolve(dim int) (Method, int64, error) {
-	if run.IsNil(m.Proposal) {
+	if check.IsNil(m.Proposal) {
 		return nil, 0, invalid("Importance.Proposal is nil")
 	}
 	if got := m.Proposal.Dim(); got != dim {

@@ -3,6 +3,7 @@ package integrate
 import (
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -60,7 +61,7 @@ type signature struct {
 type evaluator func(w *run.Worker, dst, x []float64) int
 
 func bind(f Integrand, dim int) (integrand, error) {
-	if run.IsNil(f) {
+	if check.IsNil(f) {
 		return integrand{}, invalid("the integrand is nil")
 	}
 	return f.bind(dim)

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // Options control a run. The zero value spends 2¹⁷ evaluations on [Auto].
@@ -83,7 +83,7 @@ func (o Options) resolve(dim int) (_ Options, least int64, err error) {
 	switch {
 	case o.Method == nil:
 		o.Method = Auto{}
-	case run.IsNil(o.Method):
+	case check.IsNil(o.Method):
 		return o, 0, invalid("Method is a nil %T", o.Method)
 	}
 	if o.Method, least, err = o.Method.resolve(dim); err != nil {

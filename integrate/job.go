@@ -76,7 +76,11 @@ func (j *job) complete() (Result, error) {
 	}
 	var err error
 	if j.opt.Checkpoint != (montecarlo.Checkpoint{}) {
-		if j.file, err = checkpoint.Open(j.opt.Checkpoint, "integrate.Run", j.settings(), j.code); err != nil {
+		if j.file, err = runFormat.Open(j.opt.Checkpoint); err != nil {
+			return failure(named(err))
+		}
+		defer j.file.Close()
+		if err := j.file.Load(j.settings(), j.code); err != nil {
 			return failure(named(err))
 		}
 	}

@@ -100,14 +100,14 @@ func (m *Map) MarshalBinary() ([]byte, error) {
 		return nil, invalid("the Map is empty")
 	}
 	stored := *m
-	return checkpoint.Seal(mapKind, revisionSettings(), stored.code)
+	return mapFormat.Seal(nil, stored.code)
 }
 
 // UnmarshalBinary restores a map from MarshalBinary. On an error, which wraps
 // [montecarlo.ErrInvalid], m is unchanged.
 func (m *Map) UnmarshalBinary(data []byte) error {
 	var loaded Map
-	if err := checkpoint.Unseal(data, mapKind, revisionSettings(), loaded.code); err != nil {
+	if err := mapFormat.Unseal(data, nil, loaded.code); err != nil {
 		return named(err)
 	}
 	*m = loaded

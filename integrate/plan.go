@@ -57,7 +57,7 @@ func NewPlan(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) 
 	}
 	p := &Plan{domain: j.domain, signature: j.f.signature, maxEvals: j.opt.MaxEvals, state: j.state}
 	data, err := p.MarshalBinary()
-	p.shards = checkpoint.NewShardSet(shardKind, data, p.Shards())
+	p.shards = checkpoint.NewShardSet(shardFormat, data, p.Shards())
 	return p, err
 }
 
@@ -131,17 +131,17 @@ func (p *Plan) MarshalBinary() ([]byte, error) {
 		return nil, invalid("the Plan is empty")
 	}
 	stored := *p
-	return checkpoint.Seal(planKind, revisionSettings(), stored.code)
+	return planFormat.Seal(nil, stored.code)
 }
 
 // UnmarshalBinary restores a plan from MarshalBinary. On an error, which wraps
 // [montecarlo.ErrInvalid], p is unchanged.
 func (p *Plan) UnmarshalBinary(data []byte) error {
 	var loaded Plan
-	if err := checkpoint.Unseal(data, planKind, revisionSettings(), loaded.code); err != nil {
+	if err := planFormat.Unseal(data, nil, loaded.code); err != nil {
 		return named(err)
 	}
-	loaded.shards = checkpoint.NewShardSet(shardKind, data, loaded.Shards())
+	loaded.shards = checkpoint.NewShardSet(shardFormat, data, loaded.Shards())
 	*p = loaded
 	return nil
 }

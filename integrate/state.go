@@ -2,9 +2,12 @@ package integrate
 
 import "github.com/montecarlo/montecarlo/internal/checkpoint"
 
-// revision numbers the algorithms and the layout of what is stored. A change to
-// either must raise it, and keep the old way for the files that name it.
-const revision = 1
+var (
+	runFormat   = checkpoint.Format{Kind: "integrate.Run", Layout: 1, Revision: 1}
+	mapFormat   = checkpoint.Format{Kind: mapKind, Layout: 1, Revision: 1}
+	planFormat  = checkpoint.Format{Kind: planKind, Layout: 1, Revision: 1}
+	shardFormat = checkpoint.Format{Kind: shardKind, Layout: 1}
+)
 
 // state is all that a job needs in order to go on.
 type state struct {
@@ -40,14 +43,8 @@ func (j *job) clearTallies() {
 	j.tails = make(tails, j.width)
 }
 
-func revisionSettings() checkpoint.Settings {
-	s := checkpoint.Settings{}
-	s.Add("Revision", revision)
-	return s
-}
-
 func (j *job) settings() checkpoint.Settings {
-	s := revisionSettings()
+	s := checkpoint.Settings{}
 	s.Add("Method", j.opt.Method)
 	s.Add("MaxEvals", j.opt.MaxEvals)
 	s.Add("RelTol", j.opt.RelTol)

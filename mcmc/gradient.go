@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // CheckGradient compares t's gradient at x with finite differences of its log
@@ -17,7 +17,7 @@ import (
 // Try a few points, and not just zeros or the mode, where many mistakes vanish.
 func CheckGradient(t montecarlo.GradTarget, x []float64) error {
 	switch {
-	case run.IsNil(t):
+	case check.IsNil(t):
 		return invalidf("the target is nil")
 	case len(x) == 0 || !allFinite(x):
 		return invalidf("x is %v, want finite numbers", x)

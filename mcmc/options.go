@@ -294,7 +294,7 @@ func (s *setup) drawsAfter(steps int64) int {
 func (s *setup) settings() checkpoint.Settings {
 	settings := checkpoint.Settings{}
 	for name, value := range map[string]any{
-		"Revision": revision, "Method": s.Method, "Dim": s.dim, "Start": s.start, "Starts": s.Starts,
+		"Method": s.Method, "Dim": s.dim, "Start": s.start, "Starts": s.Starts,
 		"Chains": s.Chains, "Warmup": s.Warmup, "Draws": s.Draws, "Thin": s.Thin,
 		"TargetESS": s.TargetESS, "MaxEvals": s.MaxEvals, "Seed": s.Seed,
 		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper,

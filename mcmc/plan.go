@@ -39,7 +39,7 @@ func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 	if err := checkPlain("Method", s.Method); err != nil {
 		return nil, err
 	}
-	data, err := checkpoint.Seal(planKind, planSettings(), request.code)
+	data, err := planFormat.Seal(nil, request.code)
 	if err != nil {
 		return nil, fmt.Errorf("mcmc: %w", err)
 	}
@@ -50,13 +50,11 @@ func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 	return p, nil
 }
 
-const planKind = "mcmc.Plan"
-
-func planSettings() checkpoint.Settings {
-	settings := checkpoint.Settings{}
-	settings.Add("Revision", revision)
-	return settings
-}
+var (
+	runFormat   = checkpoint.Format{Kind: "mcmc.Run", Layout: 1, Revision: revision}
+	planFormat  = checkpoint.Format{Kind: "mcmc.Plan", Layout: 1, Revision: revision}
+	shardFormat = checkpoint.Format{Kind: "mcmc.Shard", Layout: 1}
+)
 
 // A planRequest is the stored part of a call.
 type planRequest struct {
@@ -94,14 +92,14 @@ func (p *Plan) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary restores a plan from MarshalBinary. On an error, p is unchanged.
 func (p *Plan) UnmarshalBinary(data []byte) error {
 	var request planRequest
-	if err := checkpoint.Unseal(data, planKind, planSettings(), request.code); err != nil {
+	if err := planFormat.Unseal(data, nil, request.code); err != nil {
 		return fmt.Errorf("mcmc: restoring a Plan: %w", err)
 	}
 	s, err := newSetup(request.start, request.Options, true)
 	if err != nil {
 		return err
 	}
-	*p = Plan{s, slices.Clone(data), checkpoint.NewShardSet("mcmc.Shard", data, s.Chains)}
+	*p = Plan{s, slices.Clone(data), checkpoint.NewShardSet(shardFormat, data, s.Chains)}
 	return nil
 }
 

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -23,7 +23,7 @@ type Independence struct {
 
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (p Independence) Validate(dim int) error {
-	if run.IsNil(p.Distribution) {
+	if check.IsNil(p.Distribution) {
 		return invalidf("Independence.Distribution is nil")
 	}
 	if n := p.Distribution.Dim(); n != dim {
@@ -232,7 +232,7 @@ func (g *gonumProposal) newBorrower() *borrower {
 }
 
 func (g *gonumProposal) Validate(int) error {
-	if g.build == nil || run.IsNil(g.newBorrower().proposal) {
+	if g.build == nil || check.IsNil(g.newBorrower().proposal) {
 		return invalidf("FromGonum was given no proposal")
 	}
 	return nil
@@ -251,7 +251,7 @@ func (g *gonumProposal) Propose(r *rng.Rand, dst, x []float64) float64 {
 
 // checkProposal asks any proposal that has a Validate method whether it is fit.
 func checkProposal(field string, p montecarlo.Proposal, dim int) error {
-	if run.IsNil(p) {
+	if check.IsNil(p) {
 		return invalidf("%s is nil", field)
 	}
 	v, ok := p.(interface{ Validate(dim int) error })

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -40,7 +41,7 @@ func setupFor(t montecarlo.Target, start []float64, opt Options) (*setup, error)
 }
 
 func (s *setup) checkTarget(t montecarlo.Target) error {
-	if run.IsNil(t) {
+	if check.IsNil(t) {
 		return invalidf("the target is nil")
 	}
 	if _, hasGradient := t.(montecarlo.GradTarget); s.profile.hamiltonian && !hasGradient {
@@ -101,7 +102,11 @@ func (j *job) run(ctx context.Context) (*Result, error) {
 	}
 	defer pool.Close()
 	j.snapshots = make([][]byte, len(j.chains))
-	if j.file, err = checkpoint.Open(s.Checkpoint, "mcmc.Run", s.settings(), j.code); err != nil {
+	if j.file, err = runFormat.Open(s.Checkpoint); err != nil {
+		return nil, fmt.Errorf("mcmc: %w", err)
+	}
+	defer j.file.Close()
+	if err := j.file.Load(s.settings(), j.code); err != nil {
 		return nil, fmt.Errorf("mcmc: %w", err)
 	}
 	j.moved, j.reporter = true, run.NewReporter(s.Progress)

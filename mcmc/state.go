@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
-	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -65,7 +65,7 @@ type stateWalk struct {
 
 func (m stateMoves) newKernel(c *chain) kernel {
 	state, observe := m.newState(&c.r)
-	if run.IsNil(state) {
+	if check.IsNil(state) {
 		state = nil
 	}
 	c.observe = func() {

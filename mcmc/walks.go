@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
 )
@@ -27,7 +27,7 @@ type Gaussian struct {
 // NewGaussian returns the Gaussian whose steps have the given covariance, which
 // must be positive definite.
 func NewGaussian(cov mat.Symmetric) (Gaussian, error) {
-	if run.IsNil(cov) || cov.SymmetricDim() == 0 {
+	if check.IsNil(cov) || cov.SymmetricDim() == 0 {
 		return Gaussian{}, invalidf("the covariance is empty")
 	}
 	var chol mat.Cholesky

@@ -34,7 +34,12 @@ func (j *journal) open(opt montecarlo.Checkpoint, settings func() checkpoint.Set
 	if err := j.restart(); err != nil {
 		return err
 	}
-	j.file, err = checkpoint.Open(opt, "optimize.Minimize", settings(), j.code)
+	if j.file, err = minimizeFormat.Open(opt); err != nil {
+		return err
+	}
+	if err = j.file.Load(settings(), j.code); err != nil {
+		j.file.Close()
+	}
 	return err
 }
 
@@ -45,7 +50,7 @@ func (j *journal) code(c *checkpoint.Codec) {
 		c.Float(&e.value)
 	})
 	if c.Loading() {
-		if err := checkpoint.Decode([]byte(j.snapshot), j.state); err != nil {
+		if err := c.Format().Decode([]byte(j.snapshot), j.state); err != nil {
 			c.Check(false, "in the snapshot: "+err.Error())
 		}
 	}

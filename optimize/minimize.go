@@ -63,6 +63,7 @@ func optimize(ctx context.Context, f func([]float64) float64, box montecarlo.Box
 	if err != nil {
 		return refuse(err)
 	}
+	defer d.journal.file.Close()
 	if err := d.run(); err != nil {
 		return d.result(), fmt.Errorf("optimize: %w", err)
 	}
@@ -103,13 +104,12 @@ func newDriver(pool *run.Pool, f func([]float64) float64, box montecarlo.Box, op
 	return d, d.journal.open(d.opt.Checkpoint, func() checkpoint.Settings { return d.settings(box) }, d.code)
 }
 
-// revision changes with the stored state, or with what a method does with it.
-const revision = 1
+var minimizeFormat = checkpoint.Format{Kind: "optimize.Minimize", Layout: 1, Revision: 1}
 
 func (d *driver) settings(box montecarlo.Box) checkpoint.Settings {
 	s, o := checkpoint.Settings{}, d.opt
 	for name, value := range map[string]any{
-		"Revision": revision, "Maximize": d.sign < 0, "Box": box,
+		"Maximize": d.sign < 0, "Box": box,
 		"Method": o.Method, "Start": o.Start, "Integer": o.Integer, "Polish": o.Polish,
 		"MaxEvals": o.MaxEvals, "Target": o.Target, "Patience": o.Patience,
 		"RelTol": o.RelTol, "AbsTol": o.AbsTol, "Seed": o.Seed, "Trace": o.Trace,

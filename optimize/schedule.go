@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
-	"github.com/montecarlo/montecarlo/internal/run"
 )
 
 // A Schedule says how an annealer cools. A cooling is a series of stages, each
@@ -135,7 +135,7 @@ func checkCooling(owner string, schedule Schedule, initial, final float64) error
 }
 
 // isNilInside reports whether an interface holds a nil pointer or function.
-func isNilInside(value any) bool { return value != nil && run.IsNil(value) }
+func isNilInside(value any) bool { return value != nil && check.IsNil(value) }
 
 // A cooling follows a schedule from an initial temperature to a final one.
 type cooling struct {

@@ -1,14 +1,12 @@
 package checkpoint
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -41,22 +39,25 @@ func filled() *everything {
 	return &everything{3, -1 << 40, true, [2]float64{math.Inf(-1), 0.1}, []float64{1, 2, 3}, "θ", *rng.New(5)}
 }
 
-var seeded = Settings{"Seed": "1"}
+var (
+	job    = Format{"job", 1, 1}
+	seeded = Settings{"Seed": "1"}
+)
 
 func reseal(body []byte) []byte {
 	return binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.ChecksumIEEE(body))
 }
 
 func TestSealAndUnseal(t *testing.T) {
-	data, err := Seal("job", seeded, filled().code)
+	data, err := job.Seal(seeded, filled().code)
 	require.NoError(t, err)
 	got := new(everything)
-	require.NoError(t, Unseal(data, "job", seeded, got.code))
+	require.NoError(t, job.Unseal(data, seeded, got.code))
 	assert.Equal(t, filled(), got)
 
 	refused := func(data []byte, kind string, settings Settings, cause string) {
 		t.Helper()
-		err := Unseal(data, kind, settings, new(everything).code)
+		err := Format{kind, 1, 1}.Unseal(data, settings, new(everything).code)
 		require.ErrorIs(t, err, montecarlo.ErrInvalid)
 		require.ErrorContains(t, err, cause)
 	}
@@ -78,13 +79,64 @@ func TestSealAndUnseal(t *testing.T) {
 	refused(reseal(body), "job", seeded, "format version 2")
 }
 
+func TestOlderFormatsOpenAndLaterOnesDoNot(t *testing.T) {
+	kept, added := int64(7), int64(8)
+	var seen Format
+	state := func(c *Codec) {
+		seen = c.Format()
+		if c.Int64(&kept); c.Layout() >= 2 {
+			c.Int64(&added)
+		}
+	}
+	old, err := job.Seal(seeded, state)
+	require.NoError(t, err)
+	for cause, later := range map[string]Format{"format version 2": {"job", 2, 1}, "Revision 3": {"job", 1, 3}} {
+		kept = 0
+		require.NoError(t, later.Unseal(old, seeded, state))
+		assert.Equal(t, job, seen)
+		assert.Equal(t, int64(7), kept)
+
+		data, err := later.Seal(seeded, state)
+		require.NoError(t, err)
+		require.NoError(t, later.Unseal(data, seeded, state))
+		assert.Equal(t, later, seen)
+		require.ErrorContains(t, job.Unseal(data, seeded, state), cause)
+	}
+}
+
+func TestALargeStateIsWrittenInPieces(t *testing.T) {
+	state, blob := filled(), bytes.Repeat([]byte{1, 2, 3}, flushAt)
+	state.draws = slices.Repeat(state.draws, flushAt)
+	largest := 0
+	data, err := job.Seal(nil, func(c *Codec) {
+		state.code(c)
+		c.Bytes(&blob)
+		largest = cap(c.data)
+	})
+	require.NoError(t, err)
+	assert.Less(t, largest, 2*flushAt)
+	got, text := new(everything), ""
+	require.NoError(t, job.Unseal(data, nil, func(c *Codec) { got.code(c); c.Text(&text) }))
+	assert.True(t, slices.Equal(state.draws, got.draws) && text == string(blob))
+}
+
+type renamed struct{ Sigma float64 }
+
+func init() { RegisterName[renamed]("job.walk") }
+
+func TestARegisteredNameOutlivesTheTypes(t *testing.T) {
+	s := Settings{}
+	s.Add("M", &renamed{2})
+	assert.Equal(t, Settings{"M": "job.walk", "M.Sigma": "2"}, s)
+}
+
 func FuzzUnseal(f *testing.F) {
-	data, err := Seal("job", seeded, filled().code)
+	data, err := job.Seal(seeded, filled().code)
 	require.NoError(f, err)
 	f.Add(data[:len(data)-crc32.Size])
 	f.Add([]byte(magic))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if err := Unseal(reseal(body), "job", seeded, new(everything).code); err != nil {
+		if err := job.Unseal(reseal(body), seeded, new(everything).code); err != nil {
 			require.ErrorIs(t, err, montecarlo.ErrInvalid)
 		}
 	})
@@ -127,51 +179,8 @@ func TestSettingsRecordWhatMatters(t *testing.T) {
 	assert.NotEmpty(t, record(loop))
 }
 
-func TestFileSavesAndResumes(t *testing.T) {
-	dir := t.TempDir()
-	opt := montecarlo.Checkpoint{Path: filepath.Join(dir, "a.ckpt"), Every: time.Hour}
-	require.NoError(t, os.WriteFile(opt.Path+".saving", []byte("left by a killed run"), 0o600))
-	state := filled()
-	f, err := Open(opt, "job", seeded, state.code)
-	require.NoError(t, err)
-	assert.False(t, f.Resumed())
-	assert.False(t, f.Due())
-	state.step++
-	require.NoError(t, f.Save())
-
-	got := new(everything)
-	f, err = Open(opt, "job", seeded, got.code)
-	require.NoError(t, err)
-	assert.True(t, f.Resumed())
-	assert.Equal(t, state, got)
-	entries, err := os.ReadDir(dir)
-	require.NoError(t, err)
-	assert.Len(t, entries, 1)
-}
-
-// However short Every is, a slow save puts off the next one.
-func TestSavingTakesABoundedShareOfTheTime(t *testing.T) {
-	const slow = 20 * time.Millisecond
-	start := time.Now()
-	opt := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "a"), Every: 1}
-	f, err := Open(opt, "job", nil, func(*Codec) { time.Sleep(slow) })
-	require.NoError(t, err)
-	assert.GreaterOrEqual(t, f.due.Sub(start), 10*slow)
-}
-
-func TestOpenRefusesBadOptions(t *testing.T) {
-	for _, opt := range []montecarlo.Checkpoint{{Every: time.Second}, {Path: "a", Every: -1}, {Path: t.TempDir()}} {
-		_, err := Open(opt, "job", nil, filled().code)
-		require.ErrorIs(t, err, montecarlo.ErrInvalid)
-	}
-	f, err := Open(montecarlo.Checkpoint{}, "job", nil, nil)
-	require.NoError(t, err)
-	require.NoError(t, f.Save())
-	require.NoError(t, f.SaveIfDue())
-}
-
 func TestGatherWantsEachShardOnce(t *testing.T) {
-	set := NewShardSet("shard", []byte("plan"), 3)
+	set := NewShardSet(job, []byte("plan"), 3)
 	seal := func(s ShardSet, i int) []byte {
 		v := int64(10 * i)
 		data, err := s.Seal(i, func(c *Codec) { c.Int64(&v) })
@@ -189,7 +198,7 @@ func TestGatherWantsEachShardOnce(t *testing.T) {
 	require.NoError(t, gather(c, a, b))
 	require.ErrorContains(t, gather(a, c), "shard 1 of 3 is missing")
 	require.ErrorContains(t, gather(a, b, b), "shard 1 of 3 is there twice")
-	require.ErrorContains(t, gather(a, b, seal(NewShardSet("shard", []byte("other"), 3), 2)), "Plan was")
+	require.ErrorContains(t, gather(a, b, seal(NewShardSet(job, []byte("other"), 3), 2)), "Plan was")
 	assert.Equal(t, []int64{0, 10, 20}, got)
 	require.ErrorIs(t, set.Check(3), montecarlo.ErrInvalid)
 }

@@ -1,9 +1,11 @@
 package checkpoint
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/binary"
 	"fmt"
+	"io"
 	"math"
 
 	"github.com/montecarlo/montecarlo"
@@ -15,7 +17,9 @@ import (
 // Every number is eight little-endian bytes, and a slice is its length and
 // then its elements. After the first error, loading changes nothing more.
 type Codec struct {
+	format  Format // of the bytes; zero for a snapshot that stays in this process
 	data    []byte
+	sink    io.Writer // if set, saving passes data on to it piece by piece
 	loading bool
 	err     error
 }
@@ -29,8 +33,12 @@ func Encode(state func(*Codec)) ([]byte, error) {
 
 // Decode sets what state names from data, all of which must be used.
 // The error wraps montecarlo.ErrInvalid.
-func Decode(data []byte, state func(*Codec)) error {
-	c := Codec{data: data, loading: true}
+func Decode(data []byte, state func(*Codec)) error { return Format{}.Decode(data, state) }
+
+// Decode is like the function [Decode], for bytes that were encoded in format f.
+// A snapshot inside a file is in the [Codec.Format] of that file.
+func (f Format) Decode(data []byte, state func(*Codec)) error {
+	c := Codec{format: f, data: data, loading: true}
 	state(&c)
 	c.Check(len(c.data) == 0, "bytes follow the state")
 	return c.err
@@ -38,6 +46,29 @@ func Decode(data []byte, state func(*Codec)) error {
 
 // Loading reports whether c is setting the fields rather than reading them.
 func (c *Codec) Loading() bool { return c.loading }
+
+// Format returns the format of the bytes: on loading, that which the file names.
+func (c *Codec) Format() Format { return c.format }
+
+// Layout returns the version of the layout being moved. A field that was added
+// in layout 2 is moved only if Layout() >= 2. Bytes that have no format are in
+// the latest layout, for which it returns a very large number.
+func (c *Codec) Layout() int { return cmp.Or(c.format.Layout, math.MaxInt) }
+
+// Revision returns the revision of the algorithm that wrote the state, or a very
+// large number as Layout does. If it is below the present one, results and
+// counts still hold, but the algorithm's working state may not.
+func (c *Codec) Revision() int { return cmp.Or(c.format.Revision, math.MaxInt) }
+
+// flushAt is the size of the pieces in which a file is written.
+const flushAt = 1 << 16
+
+func (c *Codec) flush() {
+	if c.err == nil {
+		_, c.err = c.sink.Write(c.data)
+	}
+	c.data = c.data[:0]
+}
 
 // Check fails a load unless ok, and reports whether all is well so far. Use it
 // on whatever could index a slice or bound a loop.
@@ -51,7 +82,9 @@ func (c *Codec) Check(ok bool, problem string) bool {
 // Uint64 moves one word.
 func (c *Codec) Uint64(p *uint64) {
 	if !c.loading {
-		c.data = binary.LittleEndian.AppendUint64(c.data, *p)
+		if c.data = binary.LittleEndian.AppendUint64(c.data, *p); len(c.data) >= flushAt && c.sink != nil {
+			c.flush()
+		}
 	} else if c.Check(len(c.data) >= 8, "it ends early") {
 		*p, c.data = binary.LittleEndian.Uint64(c.data), c.data[8:]
 	}
@@ -68,7 +101,7 @@ func (c *Codec) Int64(p *int64) {
 func (c *Codec) Int(p *int, least, most int) {
 	v := int64(*p)
 	c.Int64(&v)
-	if c.Check(int64(least) <= v && v <= int64(most), "an integer is out of range") {
+	if c.loading && c.Check(int64(least) <= v && v <= int64(most), "an integer is out of range") {
 		*p = int(v)
 	}
 }
@@ -124,6 +157,31 @@ func (c *Codec) Text(p *string) {
 	} else if c.err == nil {
 		*p, c.data = string(c.data[:n]), c.data[n:]
 	}
+}
+
+// Bytes moves what Text does, without a copy: a loaded slice is part of the
+// bytes being decoded.
+func (c *Codec) Bytes(p *[]byte) {
+	n := len(*p)
+	c.Int(&n, 0, len(c.data)-8)
+	switch {
+	case c.err != nil:
+	case c.loading:
+		*p, c.data = c.data[:n:n], c.data[n:]
+	case c.sink == nil:
+		c.data = append(c.data, *p...)
+	default:
+		if c.flush(); c.err == nil {
+			_, c.err = c.sink.Write(*p)
+		}
+	}
+}
+
+// Estimate moves an estimate.
+func (c *Codec) Estimate(e *montecarlo.Estimate) {
+	c.Float(&e.Value)
+	c.Float(&e.StdErr)
+	c.Float(&e.DoF)
 }
 
 // Binary moves a value that has a stored form of its own, such as a generator.

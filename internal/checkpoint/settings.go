@@ -26,6 +26,22 @@ func (s Settings) Add(name string, value any) {
 	s.add(name, reflect.ValueOf(&value).Elem(), 0, true)
 }
 
+// names holds the stored names of the library's own types.
+var names = map[reflect.Type]string{}
+
+// RegisterName fixes the name by which settings record the type T, or a pointer
+// to it, so that the type can be renamed or moved. Call it from an init function
+// for each of the library's types that can be an option. A user's type is
+// recorded by its name in Go.
+func RegisterName[T any](name string) { names[indirect(reflect.TypeFor[T]())] = name }
+
+func typeName(t reflect.Type) string {
+	if name, ok := names[t]; ok {
+		return name
+	}
+	return t.String()
+}
+
 const (
 	maxDepth = 12  // a caller's type may point to itself
 	maxText  = 200 // longer values are recorded by their hash
@@ -43,7 +59,7 @@ func (s Settings) add(name string, v reflect.Value, depth int, top bool) {
 	case reflect.Interface:
 		// The choice of type is a setting too, though not that of a plain number.
 		if t := indirect(v.Elem().Type()); t.Kind() == reflect.Struct || !top {
-			s[name] = t.String()
+			s[name] = typeName(t)
 			if t.Kind() != reflect.Struct {
 				name += ".value"
 			}

@@ -27,6 +27,10 @@ type Setup struct {
 	Scale int
 	// Eval must be called once for each evaluation of the user's function.
 	Eval func()
+	// Interrupted is to be asked after Eval. If it is true, the user's function
+	// must return a plausible but very wrong value, such as 1e6 below its usual
+	// one, as a simulator that was stopped by the job's context might.
+	Interrupted func() bool
 }
 
 // An Outcome is what a job returned, even along with an error.
@@ -44,6 +48,9 @@ func (job Job) run(ctx context.Context, s Setup) (Outcome, error) {
 	s.Scale = max(s.Scale, 1)
 	if s.Eval == nil {
 		s.Eval = func() {}
+	}
+	if s.Interrupted == nil {
+		s.Interrupted = func() bool { return false }
 	}
 	return job(ctx, s)
 }

@@ -52,9 +52,6 @@ func (p *Pool) run(t tasks, first, end int64, window int) error {
 	if first >= end {
 		return nil
 	}
-	if p.ctx.Err() != nil {
-		p.haltAll()
-	}
 	b := &p.batch
 	b.mu.Lock()
 	b.tasks, b.next, b.end, b.merged = t, first, end, first
@@ -80,7 +77,7 @@ func (p *Pool) run(t tasks, first, end int64, window int) error {
 	case b.err != nil:
 		return b.err
 	case b.cut:
-		return p.ctx.Err()
+		return p.Err()
 	}
 	return nil
 }
@@ -125,9 +122,6 @@ func (p *Pool) mergeNext() {
 	k := b.merged
 	b.mu.Unlock()
 	err := b.tasks.merge(k)
-	if p.ctx.Err() != nil { // where goroutines are not preempted, nobody else would see it
-		p.haltAll()
-	}
 	b.mu.Lock()
 	b.whole[k%int64(len(b.whole))] = false
 	b.merged++
@@ -159,7 +153,7 @@ func (p *Pool) doNext(w *Worker) {
 	b.mu.Lock()
 	b.running--
 	switch {
-	case err != nil:
+	case err != nil && !w.contextEnded(): // an interrupted function may well return NaN
 		p.fail(k, err)
 	case w.Halted():
 		b.cut = true

@@ -4,6 +4,7 @@ package run
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"sync"
@@ -20,7 +21,6 @@ const MaxWorkers = 4096
 // is the only one that may call its methods.
 type Pool struct {
 	ctx     context.Context
-	unwatch func() bool
 	workers []*Worker
 	started int // workers from 1 up to this one have a goroutine
 	exited  sync.WaitGroup
@@ -37,13 +37,28 @@ type Worker struct {
 	Rand rng.Rand
 
 	halt atomic.Bool
-	task int64 // guarded by the batch's mutex
+	done <-chan struct{} // the context's; nil if it cannot end
+	task int64           // guarded by the batch's mutex
 	wake chan struct{}
 }
 
-// Halted reports whether the task should return at once, with a nil error. It
-// costs one load, so ask before every call of the user's function.
-func (w *Worker) Halted() bool { return w.halt.Load() }
+// Halted reports whether the task should return at once, with a nil error.
+//
+// Ask between any two calls of the user's function, and after the last. A value
+// that it returned just before Halted is true may be the result of being
+// interrupted, and must enter no result and no checkpoint.
+func (w *Worker) Halted() bool { return w.halt.Load() || w.done != nil && w.contextEnded() }
+
+// contextEnded polls the channel itself, which takes no lock. A flag set by
+// context.AfterFunc would lag behind what the user's function has seen.
+func (w *Worker) contextEnded() bool {
+	select {
+	case <-w.done:
+		return true
+	default:
+		return false
+	}
+}
 
 // NewPool returns a pool for a job's Workers option. The caller must Close it.
 func NewPool(ctx context.Context, workers int) (*Pool, error) {
@@ -57,28 +72,41 @@ func NewPool(ctx context.Context, workers int) (*Pool, error) {
 	}
 	p := &Pool{ctx: ctx, workers: make([]*Worker, max(workers, 1))}
 	for i := range p.workers {
-		p.workers[i] = &Worker{ID: i}
+		p.workers[i] = &Worker{ID: i, done: ctx.Done()}
 	}
 	p.batch.changed.L = &p.batch.mu
-	p.unwatch = context.AfterFunc(ctx, p.haltAll)
-	if ctx.Err() != nil {
-		p.haltAll()
-	}
 	return p, nil
 }
 
 // Size returns the number of workers.
 func (p *Pool) Size() int { return len(p.workers) }
 
+// Limit lowers the number of workers to most, or to 1, so that their buffers fit
+// in memory. It must be called before any work.
+func (p *Pool) Limit(most int) { p.workers = p.workers[:min(max(most, 1), len(p.workers))] }
+
 // Caller returns worker 0, for work that the job does on its own goroutine.
 func (p *Pool) Caller() *Worker { return p.workers[0] }
 
-// Err returns the context's error.
-func (p *Pool) Err() error { return p.ctx.Err() }
+// Err returns the [ContextError] of the pool's context.
+func (p *Pool) Err() error { return ContextError(p.ctx) }
+
+// ContextError returns nil until ctx ends, and then an error that matches both
+// its Err and its cause. With no cause of its own, that is Err itself.
+func ContextError(ctx context.Context) error {
+	err := ctx.Err()
+	if err == nil {
+		return nil
+	}
+	cause := context.Cause(ctx)
+	if errors.Is(cause, err) {
+		return cause
+	}
+	return fmt.Errorf("%w: %w", err, cause)
+}
 
 // Close ends the pool's goroutines and waits for them.
 func (p *Pool) Close() {
-	p.unwatch()
 	p.haltAll()
 	for _, w := range p.workers[1 : p.started+1] {
 		close(w.wake)
