@@ -31,11 +31,13 @@ var rows = map[string]int{
 
 // outside gives the only folders that may import a dependency.
 var outside = map[string][]string{
-	"gonum.org/v1/plot":           {"mcplot", "examples"},
-	"github.com/apache/beam":      {"mcbeam"},
-	"github.com/mmcloughlin/avo":  {"internal/simd"},
-	"github.com/stretchr/testify": {"internal/jobtest"},
-	"golang.org/x/exp":            {},
+	"gonum.org/v1/plot":              {"mcplot", "examples"},
+	"github.com/schollz/progressbar": {"progress"},
+	"golang.org/x/term":              {"progress"},
+	"github.com/apache/beam":         {"mcbeam"},
+	"github.com/mmcloughlin/avo":     {"internal/simd"},
+	"github.com/stretchr/testify":    {"internal/jobtest"},
+	"golang.org/x/exp":               {},
 }
 
 // owner returns the entry of rows that covers a folder, or "".

@@ -1,5 +1,4 @@
-// Package mcplot draws the pictures by which Monte Carlo runs are judged, and a
-// progress bar for the terminal.
+// Package mcplot draws the pictures by which Monte Carlo runs are judged.
 //
 //   - Have the chains mixed? [Trace], [Rank] and [Autocorrelation].
 //   - What do the draws look like? [Histogram] and [Corner].
@@ -7,7 +6,6 @@
 //     and [VegasGrid].
 //   - How even are the points? [Points].
 //   - How did a search go? [Annealing] and [Tour].
-//   - How long will it take? [Bar].
 //
 // Each picture is a [Figure] of gonum plots, which you may restyle and add to
 // before you save it as PNG, SVG or PDF. Long runs are summarised first, so a

@@ -9,10 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"unicode"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -68,7 +66,11 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	default:
 		return invalid("the format is %q, want png, svg or pdf", format)
 	}
-	f.Draw(draw.New(c))
+	canvas := draw.New(c)
+	if _, pixels := c.(vgimg.PngCanvas); pixels {
+		canvas.Canvas = squaresForMissing{c}
+	}
+	f.Draw(canvas)
 	_, err := c.WriteTo(w)
 	return inPackage(err)
 }
@@ -150,22 +152,6 @@ func (f *Figure) panels() (panels [][]*plot.Plot, columns int) {
 		panels = append(panels, padded)
 	}
 	return panels, columns
-}
-
-// printable replaces the characters that would make a file unreadable.
-type printable struct{ vg.Canvas }
-
-func (c printable) FillString(f font.Face, at vg.Point, text string) {
-	c.Canvas.FillString(f, at, plain(text))
-}
-
-func plain(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
-			return ' '
-		}
-		return r
-	}, text)
 }
 
 // svgCanvas names fonts of the same widths for viewers that lack ours.

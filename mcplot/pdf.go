@@ -2,6 +2,7 @@ package mcplot
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/color"
 	"image/png"
@@ -15,6 +16,8 @@ import (
 	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/montecarlo/montecarlo"
 )
 
 // A pdfCanvas stands in for gonum's, which writes text in a one-byte code page
@@ -192,6 +195,11 @@ func (c *pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 		var file bytes.Buffer
 		if _, err := face.Face.WriteSourceTo(nil, &file); err != nil {
 			c.doc.SetError(err)
+			return
+		}
+		if bytes.HasPrefix(file.Bytes(), []byte("OTTO")) {
+			c.doc.SetError(fmt.Errorf("%w: the font %s has PostScript outlines, and a PDF needs TrueType's: "+
+				"use a .ttf font, or save as PNG or SVG", montecarlo.ErrInvalid, name))
 			return
 		}
 		c.doc.AddUTF8FontFromBytes(name, "", file.Bytes())

@@ -11,6 +11,7 @@ import (
 	"github.com/montecarlo/montecarlo/mcmc"
 	"github.com/montecarlo/montecarlo/mcplot"
 	"github.com/montecarlo/montecarlo/optimize"
+	"github.com/montecarlo/montecarlo/progress"
 	"github.com/montecarlo/montecarlo/qmc"
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
@@ -39,7 +40,7 @@ func chains(draw func(mcplot.Draws, ...int) (*mcplot.Figure, error), params ...i
 }
 
 func corner(ctx context.Context) (*mcplot.Figure, error) {
-	res, err := sampleBanana(ctx, mcmc.Options{Method: mcmc.Slice{}, Draws: 25_000, Progress: mcplot.Bar("corner")})
+	res, err := sampleBanana(ctx, mcmc.Options{Method: mcmc.Slice{}, Draws: 25_000, Progress: progress.Bar("corner")})
 	if err != nil {
 		return nil, err
 	}
