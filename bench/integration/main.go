@@ -1,9 +1,12 @@
 // Integration measures the accuracy and the coverage of package integrate's
-// methods over many seeds.
+// methods on random instances of families of integrands.
 //
-// On the suite at 2¹⁷ evaluations, it sets the errors beside those recorded for
-// other libraries. Otherwise the yardstick is the best of the methods named by
-// -against, run here on the same budget.
+// Each row's error is set beside that of its best peer on the same instances:
+// scrambled Sobol sets, or one of Cuba's Vegas, Suave, Divonne and Cuhre. Those
+// four need libcuba and the build tag cuba, and their results are kept in a file.
+//
+// The set "twelve" is a guard against regressions instead: its yardstick is the
+// error of the first release.
 package main
 
 import (
@@ -11,13 +14,14 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"maps"
 	"math"
-	"strings"
+	"regexp"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
-	"github.com/montecarlo/montecarlo/qmc"
 )
 
 var methods = map[string]integrate.Method{
@@ -27,37 +31,80 @@ var methods = map[string]integrate.Method{
 	"miser":      integrate.Miser{},
 	"vegas":      integrate.Vegas{},
 	"qmc":        integrate.QMC{},
-	"sobol":      integrate.QMC{Sequence: qmc.KindSobol},
 }
 
-var sets = map[string]func() []testfunc.Integral{"suite": testfunc.Integrals, "unseen": unseen}
+var sets = map[string][]row{
+	"standard": drawnRows(standard),
+	"further":  drawnRows(further),
+	"heldout":  drawnRows(heldOut),
+	"twelve":   fixedRows(testfunc.Integrals()),
+	"classics": fixedRows(classics()),
+}
 
 var (
-	method  = flag.String("method", "auto", "auto, plain, stratified, miser, vegas, qmc or sobol")
-	set     = flag.String("set", "suite", "suite, or unseen for integrands that no default was tuned on")
-	against = flag.String("against", "", "methods to compare with, separated by commas")
-	evals   = flag.Int64("evals", peerBudget, "the budget of a run")
-	relTol  = flag.Float64("reltol", 0, "stop on this tolerance, within the budget")
-	seeds   = flag.Int("seeds", 100, "runs of each case")
-	first   = flag.Uint64("seed", 0, "the first seed")
-	workers = flag.Int("workers", 1, "workers in a run")
+	method    = flag.String("method", "auto", fmt.Sprint("one of ", slices.Sorted(maps.Keys(methods))))
+	set       = flag.String("set", "standard", fmt.Sprint("one of ", slices.Sorted(maps.Keys(sets))))
+	only      = flag.String("run", "", "a regular expression for the rows, such as peaks/6")
+	evals     = flag.Int64("evals", 1<<17, "the budget of a run")
+	relTol    = flag.Float64("reltol", 0, "stop on this tolerance, within the budget")
+	first     = flag.Uint64("seed", 1000, "the seed of the first instance; tune on those below 1000")
+	instances = flag.Int("n", 8, "instances in a row")
+	peers     = flag.Bool("peers", true, "compare with peers")
+	cachePath = flag.String("cache", defaultCache(), "the file of Cuba's results")
+	workers   = flag.Int("workers", 1, "workers in a run")
+	verbose   = flag.Bool("v", false, "print every run")
+	child     = flag.String("trial", "", "run one trial of Cuba; the program passes this to itself")
 )
 
+// leastError is the relative error below which no gain is counted.
+const leastError = 1e-10
+
 func main() {
-	flag.Parse()
-	if sets[*set] == nil || *seeds < 1 {
-		log.Fatal("want -set suite or unseen, and -seeds 1 or more")
+	if flag.Parse(); *child != "" {
+		serve(*child)
+		return
 	}
-	fmt.Println("| Case | d | RMS error | Yardstick | Gain | Covered | Warned | Missed, unwarned | Evaluations |\n|---|---|---|---|---|---|---|---|---|")
+	pattern, err := regexp.Compile(*only)
+	if err != nil || sets[*set] == nil || methods[*method] == nil || *instances < 1 {
+		log.Fatal("want a known -set and -method, a valid -run, and -n 1 or more; see -help")
+	}
+	known, err := openCache(*cachePath)
+	if err != nil {
+		log.Fatal(err)
+	}
+	seeds := make([]uint64, *instances)
+	for i := range seeds {
+		seeds[i] = *first + uint64(i)
+	}
+	fmt.Println("| Family | d | RMS error | Yardstick | Gain | Covered | Warned | Six errors off, unwarned | Evaluations |\n|---|---|---|---|---|---|---|---|---|")
 	var all score
-	problems, logGain := sets[*set](), 0.0
-	for _, p := range problems {
-		s, yardstick := measure(p, *method), yardstickFor(p)
-		fmt.Printf("| %s | %d | %.2e | %.2e | %.1f | %s |\n", p.Name, p.Dim, s.rms(), yardstick, yardstick/s.rms(), s.shares())
+	logGain, rows := 0.0, 0.0
+	for _, r := range sets[*set] {
+		if !pattern.MatchString(fmt.Sprintf("%s/%d", r.name, r.dim)) {
+			continue
+		}
+		s := measure(r, seeds, integrate.Options{Method: methods[*method], MaxEvals: *evals, RelTol: *relTol, Workers: *workers})
+		name, rms := yardstick(r, seeds, known)
+		gain := max(rms, leastError) / max(s.rms(), leastError)
+		fmt.Printf("| %s | %d | %.1e | %s %.1e | %.3g | %s |\n", r.name, r.dim, s.rms(), name, rms, gain, s.shares())
 		all.merge(s)
-		logGain += math.Log(yardstick/s.rms()) / float64(len(problems))
+		logGain, rows = logGain+math.Log(gain), rows+1
 	}
-	fmt.Printf("| all | | | | %.1f | %s |\n", math.Exp(logGain), all.shares())
+	fmt.Printf("| all | | | | %.3g | %s |\n", math.Exp(logGain/rows), all.shares())
+	if known.missing > 0 {
+		log.Print("Cuba is left out where the cache lacks it. Install libcuba, and run with -tags cuba")
+	}
+}
+
+// yardstick returns the name and the relative RMS error of what a row is set beside.
+func yardstick(r row, seeds []uint64, known *cache) (string, float64) {
+	switch {
+	case !*peers:
+		return "none", math.NaN()
+	case *set == "twelve" && *evals == recordedBudget && *relTol == 0:
+		return recorded[r.name].matching(*method)
+	}
+	return bestPeer(r, seeds, *evals, known)
 }
 
 // A score sums over runs.
@@ -67,42 +114,27 @@ func (s *score) merge(o score) {
 	*s = score{s.runs + o.runs, s.squares + o.squares, s.covered + o.covered, s.warned + o.warned, s.silent + o.silent, s.evals + o.evals}
 }
 
-func (s *score) rms() float64 { return math.Sqrt(s.squares / s.runs) }
+func (s score) rms() float64 { return math.Sqrt(s.squares / s.runs) }
 
-func (s *score) shares() string {
-	return fmt.Sprintf("%.1f%% | %.1f%% | %.1f%% | %.0f", 100*s.covered/s.runs, 100*s.warned/s.runs, 100*s.silent/s.runs, s.evals/s.runs)
+func (s score) shares() string {
+	return fmt.Sprintf("%.1f%% | %.1f%% | %.0f of %.0f | %.0f", 100*s.covered/s.runs, 100*s.warned/s.runs, s.silent, s.runs, s.evals/s.runs)
 }
 
-func measure(p testfunc.Integral, name string) (s score) {
-	if methods[name] == nil {
-		log.Fatalf("no method %q", name)
-	}
-	count := map[bool]float64{true: 1}
-	for seed := range uint64(*seeds) {
-		opt := integrate.Options{Method: methods[name], MaxEvals: *evals, RelTol: *relTol, Seed: *first + seed, Workers: *workers}
+// measure integrates each instance once, with the instance's seed.
+func measure(r row, seeds []uint64, opt integrate.Options) (s score) {
+	for _, opt.Seed = range seeds {
+		p := r.instance(opt.Seed)
 		res, err := integrate.Run(context.Background(), integrate.Func(p.F), montecarlo.Cube(p.Dim, 0, 1), opt)
 		if err != nil {
 			log.Fatalf("%s: %v", p.Name, err)
 		}
 		lo, hi := res.Interval(0.95)
-		miss, covered, warned := res.Value/p.Exact-1, lo <= p.Exact && p.Exact <= hi, len(res.Warnings) > 0
-		s.merge(score{1, miss * miss, count[covered], count[warned], count[!covered && !warned], float64(res.Evals)})
+		miss, warned := res.Value/p.Exact-1, len(res.Warnings) > 0
+		far := math.Abs(res.Value-p.Exact) > 6*res.StdErr
+		s.merge(score{1, miss * miss, indicator(lo <= p.Exact && p.Exact <= hi), indicator(warned), indicator(far && !warned), float64(res.Evals)})
+		if *verbose {
+			fmt.Printf("%s/%d, seed %d: off by %.1e, error %.1e %v\n", r.name, r.dim, opt.Seed, miss, res.StdErr/p.Exact, res.Warnings)
+		}
 	}
 	return s
-}
-
-// yardstickFor returns the relative RMS error to compare with, or NaN.
-func yardstickFor(p testfunc.Integral) float64 {
-	if *against == "" {
-		if peer, ok := peers[p.Name]; ok && *set == "suite" && *evals == peerBudget && *relTol == 0 {
-			return peer.matching(*method)
-		}
-		return math.NaN()
-	}
-	best := math.Inf(1)
-	for name := range strings.SplitSeq(*against, ",") {
-		s := measure(p, name)
-		best = min(best, s.rms())
-	}
-	return best
 }

@@ -1,40 +1,159 @@
 package main
 
-const peerBudget = 1 << 17
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
 
-// A peer holds other libraries' relative RMS errors on one case, as recorded over
-// 100 seeds at peerBudget evaluations, training included: GSL 2.7, Cuba on
-// pseudo-random points, the mean of eight of SciPy's scrambled Sobol sets, and
-// Lepage's vegas 5.4.
-type peer struct{ gslPlain, gslMiser, gslVegas, cubaVegas, cubaSuave, scipySobol, vegasPlus float64 }
+	"github.com/montecarlo/montecarlo/integrate"
+)
 
-var peers = map[string]peer{
-	"genz-oscillatory": {6.20e-03, 4.38e-03, 1.68e-03, 6.09e-03, 4.11e-03, 5.14e-05, 2.13e-03},
-	"genz-product":     {4.60e-03, 2.44e-03, 2.11e-04, 1.62e-04, 6.36e-04, 7.83e-05, 4.72e-04},
-	"genz-corner":      {4.52e-03, 2.19e-03, 2.33e-04, 3.87e-04, 6.32e-04, 1.36e-04, 3.74e-04},
-	"genz-gaussian":    {6.71e-03, 2.88e-03, 6.72e-04, 3.62e-04, 7.63e-04, 1.67e-04, 7.74e-04},
-	"genz-kink":        {6.88e-03, 3.81e-03, 3.71e-04, 2.07e-04, 7.02e-04, 2.61e-04, 6.34e-04},
-	"genz-step":        {1.46e-02, 2.67e-03, 3.45e-03, 8.86e-03, 7.11e-03, 8.71e-04, 1.85e-03},
-	"peak":             {4.47e-02, 2.54e-02, 1.37e-03, 7.95e-04, 1.57e-03, 1.26e-02, 1.18e-03},
-	"two-peaks":        {3.11e-02, 6.55e-03, 4.37e-03, 8.71e-03, 2.66e-03, 6.48e-03, 2.85e-03},
-	"ball":             {9.63e-03, 1.26e-02, 4.34e-03, 3.50e-03, 1.64e-02, 3.95e-03, 6.08e-03},
-	"ripple":           {3.57e-02, 1.39e-02, 7.00e-04, 2.10e-03, 2.15e-03, 1.35e-02, 1.13e-03},
-	"asian":            {3.78e-03, 3.82e-03, 1.43e-03, 1.32e-03, 5.82e-03, 3.59e-04, 1.52e-03},
-	"sobol-g":          {1.04e-03, 1.46e-03, 2.39e-04, 2.87e-04, 2.04e-03, 1.17e-05, 5.00e-04},
+var cubaMethods = []string{"vegas", "suave", "divonne", "cuhre"}
+
+// runCuba integrates by one of cubaMethods. It is nil without the build tag cuba.
+var runCuba func(method string, f integrand, dim int, budget int64) float64
+
+const (
+	// overspend is how many times its budget a peer may use, since Cuba's
+	// methods finish the step that they are in. Beyond that it has no answer.
+	overspend = 2
+	// patience bounds a peer's run: Divonne does not always return.
+	patience = 20 * time.Second
+)
+
+// A trial names one run of a peer.
+type trial struct {
+	method, family string
+	dim            int
+	seed           uint64
+	budget         int64
 }
 
-// matching returns the error of the peer that does what a method does, or else
-// of the best peer.
-func (p peer) matching(method string) float64 {
-	switch method {
-	case "plain":
-		return p.gslPlain
-	case "miser":
-		return p.gslMiser
-	case "vegas":
-		return p.gslVegas
-	case "qmc", "sobol":
-		return p.scipySobol
+func (t trial) String() string {
+	return fmt.Sprintf("%s %s %d %d %d", t.method, t.family, t.dim, t.seed, t.budget)
+}
+
+// bestPeer returns the name and the relative RMS error of the best peer on a row.
+// A peer that fails on any instance is left out.
+func bestPeer(r row, seeds []uint64, budget int64, c *cache) (name string, rms float64) {
+	name, rms = "Sobol", measure(r, seeds, integrate.Options{Method: integrate.QMC{}, MaxEvals: budget}).rms()
+	for _, method := range cubaMethods {
+		squares := 0.0
+		for _, seed := range seeds {
+			exact := r.instance(seed).Exact
+			miss := c.value(trial{method, r.name, r.dim, seed, budget}, exact)/exact - 1
+			if squares += miss * miss; math.IsNaN(squares) {
+				break
+			}
+		}
+		if e := math.Sqrt(squares / float64(len(seeds))); e < rms {
+			name, rms = strings.ToUpper(method[:1])+method[1:], e
+		}
 	}
-	return min(p.gslPlain, p.gslMiser, p.gslVegas, p.cubaVegas, p.cubaSuave, p.scipySobol, p.vegasPlus)
+	return name, rms
+}
+
+// A cache holds Cuba's results in a file, one a line.
+type cache struct {
+	path    string
+	values  map[string]float64
+	missing int // results that were wanted, and could not be computed
+}
+
+func defaultCache() string {
+	dir, err := os.UserCacheDir()
+	if err != nil {
+		dir = os.TempDir()
+	}
+	return filepath.Join(dir, "montecarlo", "cuba.txt")
+}
+
+func openCache(path string) (*cache, error) {
+	c := &cache{path: path, values: map[string]float64{}}
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return c, os.MkdirAll(filepath.Dir(path), 0o750)
+	}
+	for line := range strings.Lines(string(data)) {
+		key, text, _ := strings.Cut(strings.TrimSpace(line), " = ")
+		if v, err := strconv.ParseFloat(text, 64); err == nil {
+			c.values[key] = v
+		}
+	}
+	return c, err
+}
+
+// value returns Cuba's estimate, or NaN. The exact integral is part of the key,
+// so that a changed family does not meet old results.
+func (c *cache) value(t trial, exact float64) float64 {
+	key := fmt.Sprintf("%v %.9g", t, exact)
+	if v, ok := c.values[key]; ok {
+		return v
+	}
+	if runCuba == nil {
+		c.missing++
+		return math.NaN()
+	}
+	v := t.runApart()
+	c.values[key] = v
+	file, err := os.OpenFile(c.path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
+	if err == nil {
+		_, err = fmt.Fprintf(file, "%s = %v\n", key, v)
+		err = errors.Join(err, file.Close())
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	return v
+}
+
+// runApart runs the trial in a process of its own, which can be ended.
+func (t trial) runApart() float64 {
+	self, err := os.Executable()
+	if err != nil {
+		log.Fatal(err)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, self, "-trial", t.String())
+	cmd.Env = append(os.Environ(), "CUBACORES=0") // or Cuba forks
+	out, err := cmd.Output()
+	v, parsing := strconv.ParseFloat(strings.TrimSpace(string(out)), 64)
+	if err != nil || parsing != nil {
+		log.Printf("%v: no answer: %v", t, errors.Join(err, parsing))
+		return math.NaN()
+	}
+	return v
+}
+
+// serve is the other side of runApart.
+func serve(text string) {
+	var t trial
+	if _, err := fmt.Sscan(text, &t.method, &t.family, &t.dim, &t.seed, &t.budget); err != nil || runCuba == nil {
+		log.Fatalf("cannot run the trial %q", text)
+	}
+	for _, rows := range sets {
+		for _, r := range rows {
+			if r.name != t.family || r.dim != t.dim {
+				continue
+			}
+			f, left := r.instance(t.seed).F, overspend*t.budget
+			fmt.Println(runCuba(t.method, func(x []float64) float64 {
+				if left--; left < 0 {
+					fmt.Println(math.NaN())
+					os.Exit(0)
+				}
+				return f(x)
+			}, t.dim, t.budget))
+		}
+	}
 }
