@@ -1,0 +1,246 @@
+package tensortrain
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// A Problem is a function on the unit cube.
+type Problem struct {
+	Dim, Width int
+	// Func returns a row of Width finite values for each point of x. They need
+	// only stay valid until its next call.
+	Func func(x []float64) ([]float64, error)
+	// Spacing returns the least distance at which Func can tell points apart, in
+	// an interval of an axis.
+	Spacing func(axis int, lower, upper float64) float64
+	Rand    *rng.Rand
+	// X and Values are uniform points that have been evaluated already. The fit
+	// starts from the largest, and must explain them all before it is finished.
+	X, Values []float64
+	// Checks is how many fresh points measure the error after each step.
+	Checks int
+}
+
+// A Fitter improves a surrogate step by step.
+type Fitter struct {
+	Problem
+	cuts        []cut       // before each axis, and after the last
+	panels      [][]*panel  // of each axis
+	left, right [][]float64 // the weights at each cut
+	sizes       []float64   // the integral of each component's magnitude, roughly
+
+	worst    []point // where the surrogate is furthest off, the furthest first
+	miss     float64 // the mean magnitude of its error, relative to the sizes
+	audited  float64 // miss, when the first points were last looked at
+	train    *Train
+	best     Fit
+	idle     int // steps in a row that changed nothing
+	finished bool
+
+	evals, limit int64
+	x, powers    []float64
+	scratch      Scratch
+}
+
+// A Fit is a surrogate, and how well it does.
+type Fit struct {
+	Train *Train // nil if there is none
+	// Spread is the root mean square of the weighted residuals at the points of
+	// [Train.Sample], relative to the integral of the function's magnitude.
+	Spread float64
+}
+
+// A point has the function's values, and the surrogate's largest weighted error.
+type point struct {
+	x, values []float64
+	miss      float64
+	component int
+}
+
+// NewFitter returns a fitter that has yet to evaluate anything.
+func NewFitter(p Problem) *Fitter {
+	f := &Fitter{
+		Problem: p, cuts: make([]cut, p.Dim+1), panels: make([][]*panel, p.Dim),
+		left: make([][]float64, p.Dim+1), right: make([][]float64, p.Dim+1), sizes: make([]float64, p.Width),
+		miss: 1, audited: 1, best: Fit{Spread: math.Inf(1)},
+	}
+	f.cuts[0].rows, f.cuts[0].lower = [][]float64{nil}, [][]float64{nil}
+	for c := range p.Width {
+		f.cuts[p.Dim].columns = append(f.cuts[p.Dim].columns, pivotColumn{component: c})
+	}
+	f.left[0], f.left[p.Dim] = []float64{1}, make([]float64, p.Width)
+	for k := range f.panels {
+		f.panels[k] = []*panel{f.newPanel(0, 1, firstDegree)}
+	}
+	for i, v := range p.Values {
+		f.sizes[i%p.Width] += math.Abs(v) / float64(len(p.Values)/p.Width)
+	}
+	f.rank(p.X, p.Values)
+	f.finished = len(f.worst) == 0
+	return f
+}
+
+// Evals returns the number of evaluations so far.
+func (f *Fitter) Evals() int64 { return f.evals }
+
+// Finished reports whether further steps would gain nothing.
+func (f *Fitter) Finished() bool { return f.finished }
+
+// Fit returns the latest surrogate, unless an earlier one was clearly better.
+func (f *Fitter) Fit() Fit { return f.best }
+
+func (f *Fitter) affords(evals int) bool { return f.evals+int64(evals+f.Checks) <= f.limit }
+
+// Step raises the ranks and refines the panels, without taking Evals past the
+// limit. It reports whether a further step within that limit could do more.
+func (f *Fitter) Step(limit int64) (more bool, err error) {
+	if f.limit = limit; f.finished || !f.affords(f.leastStep()) {
+		return false, nil
+	}
+	if f.train == nil && f.evals == 0 {
+		if err := f.complete(0, spansOf(f.panels[0])); err != nil {
+			return false, err
+		}
+	}
+	raised, rank := false, 0
+	for _, c := range f.cuts {
+		rank = max(rank, len(c.rows))
+	}
+	caution := math.Pow(idleFactor, float64(f.idle))
+	for _, p := range f.worst[:min(1+rank/ranksPerPivot, len(f.worst))] {
+		changed, err := f.interpolateAt(p.x, p.component, max(min(f.miss, 1)*caution*pivotShare, leastPivot))
+		if err != nil {
+			return false, err
+		}
+		raised = raised || changed
+	}
+	if f.finished = len(f.cuts[f.Dim-1].rows) == 0; f.finished {
+		return false, nil // the function is 0 on every fibre
+	}
+	ahead := lookAhead
+	if !raised {
+		ahead *= lookAhead
+	}
+	tolerance := max(min(f.miss, 1)*caution*ahead, Target*lookAhead) / float64(f.Dim)
+	refined, err := f.refine(tolerance)
+	if err != nil {
+		return false, err
+	}
+	if f.idle++; raised || refined {
+		f.idle = 0
+	}
+	if f.train = f.freeze(tolerance * trimShare); f.train == nil {
+		f.finished = true
+		return false, nil
+	}
+	if err := f.check(); err != nil {
+		return false, err
+	}
+	f.finished = f.idle >= maxIdle || f.miss < Target && tolerance < Target
+	return !f.finished, nil
+}
+
+// leastStep returns the evaluations without which a step is not worth starting.
+func (f *Fitter) leastStep() (evals int) {
+	if f.train == nil { // the first must reach the last axis
+		return f.Dim * (2*firstDegree + 4)
+	}
+	for k := range f.panels {
+		evals += f.pivotCost(k)
+	}
+	return evals / 2
+}
+
+// check measures the surrogate on fresh points, and ranks those with the worst
+// of the earlier ones.
+func (f *Fitter) check() error {
+	n := int(min(max(int64(f.Checks), f.evals/checkShare), f.limit-f.evals))
+	f.x = resized(f.x, n*f.Dim)
+	x, weights, fitted := f.x, make([]float64, n), make([]float64, n*f.Width)
+	f.Rand.FillFloat64(x)
+	f.train.Sample(&f.scratch, x, weights, fitted)
+	values, err := f.evaluate()
+	if err != nil {
+		return err
+	}
+	for c := range f.sizes {
+		size := 0.0
+		for i, w := range weights {
+			size += w / float64(n) * math.Abs(values[i*f.Width+c])
+		}
+		f.sizes[c] = (f.sizes[c] + max(size, math.Abs(f.train.Integral(c)))) / 2
+	}
+	var spread float64
+	f.miss, spread = f.rank(x, values)
+	if f.miss < f.audited*auditStep || f.miss < Target {
+		miss, wider := f.audit()
+		if f.audited = f.miss; miss > surprise*f.miss {
+			f.miss, f.audited, f.best.Spread = miss, miss, max(f.best.Spread, wider)
+			spread = wider
+		}
+	}
+	if spread < regression*f.best.Spread {
+		f.best, f.train.spread = Fit{f.train, spread}, spread
+	}
+	return nil
+}
+
+// audit measures the surrogate at the points that the fit started from. Once the
+// rest is fitted, even the far flank of a peak stands out among them.
+func (f *Fitter) audit() (miss, spread float64) {
+	n := min(len(f.X)/f.Dim, int(auditWork/(1+f.train.Cost())))
+	return f.rank(f.X[:n*f.Dim], f.Values[:n*f.Width])
+}
+
+// rank adds points to the worst, keeps those that still are, and returns the
+// mean and the root mean square of the new ones' errors.
+func (f *Fitter) rank(x, values []float64) (mean, spread float64) {
+	n := len(x) / f.Dim
+	old := f.worst
+	f.worst = nil
+	for _, p := range old {
+		f.admit(p.x, p.values)
+	}
+	for first := 0; first < n; first += rankBatch {
+		m := min(rankBatch, n-first)
+		sum, norm := f.admit(x[first*f.Dim:][:m*f.Dim], values[first*f.Width:][:m*f.Width])
+		mean, spread = mean+sum/float64(n), math.Hypot(spread, norm/math.Sqrt(float64(n)))
+	}
+	return mean, spread
+}
+
+// admit puts points in their places among the worst, and returns the sum and the
+// norm of their errors.
+func (f *Fitter) admit(x, values []float64) (sum, norm float64) {
+	n := len(x) / f.Dim
+	f.powers = resized(f.powers, n*(f.Width+1))
+	weights, fitted := f.powers[:n], f.powers[n:]
+	if f.train != nil {
+		f.train.Evaluate(&f.scratch, x, weights, fitted)
+	} else {
+		clear(fitted)
+	}
+	for i, w := range weights {
+		if f.train == nil {
+			w = 1
+		}
+		var p point
+		for c, size := range f.sizes {
+			if miss := w * ratio(math.Abs(values[i*f.Width+c]-fitted[i*f.Width+c]), size); miss > p.miss {
+				p.miss, p.component = miss, c
+			}
+		}
+		sum, norm = sum+p.miss, norm+p.miss*p.miss
+		if p.miss == 0 || len(f.worst) == keptPoints && p.miss <= f.worst[keptPoints-1].miss {
+			continue
+		}
+		p.x, p.values = slices.Clone(x[i*f.Dim:][:f.Dim]), slices.Clone(values[i*f.Width:][:f.Width])
+		at, _ := slices.BinarySearchFunc(f.worst, p, func(a, b point) int { return cmp.Compare(b.miss, a.miss) })
+		f.worst = slices.Insert(f.worst, at, p)[:min(len(f.worst)+1, keptPoints)]
+	}
+	return sum, math.Sqrt(norm)
+}
