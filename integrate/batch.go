@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/run"
-	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
 // scratch is one worker's memory. Every method and every form of integrand goes
@@ -18,9 +18,7 @@ type scratch struct {
 	pairs      []float64
 	own        []float64 // the integrand's values, where they are not the whole row
 	part       subset
-	strata     stratifier
-	lattice    simd.Lattice
-	sequence   cursor
+	points     rule.Scratch
 }
 
 // batchSize returns an even number of points that fit the first-level cache.
@@ -39,22 +37,37 @@ type batch struct {
 	evals  int
 }
 
-// evaluate makes and evaluates n points of a rule. See [rule.points] for u.
-func (j *job) evaluate(w *run.Worker, r *rule, at position, n int, u []float64) (batch, error) {
+// evaluate makes and evaluates n points of a rule. See [rule.Rule.Points] for u.
+func (j *job) evaluate(w *run.Worker, r *rule.Rule, at rule.Position, n int, u []float64) (batch, error) {
 	s := j.scratchOf(w)
 	s.x, s.weights, s.values = resized(s.x, n*j.dim), resized(s.weights, n), resized(s.values, n*j.width)
-	if r.layout == drawn {
+	if r.Layout == rule.Drawn {
 		return j.evaluateDraws(w, s, r)
 	}
-	if err := r.points(s, &w.Rand, at, s.x, s.weights, u); err != nil {
+	if err := r.Points(&s.points, &w.Rand, at, s.x, s.weights, u); err != nil {
 		return batch{}, err
 	}
+	return j.evaluatePoints(w, s, r.Weighted()), nil
+}
+
+// evaluateAt evaluates points of the unit cube.
+func (j *job) evaluateAt(w *run.Worker, u []float64) batch {
+	s, n := j.scratchOf(w), len(u)/j.dim
+	s.x, s.weights, s.values = append(s.x[:0], u...), resized(s.weights, n), resized(s.values, n*j.width)
+	for i := range s.weights {
+		s.weights[i] = 1
+	}
+	return j.evaluatePoints(w, s, false)
+}
+
+// evaluatePoints evaluates the points of the unit cube that s holds.
+func (j *job) evaluatePoints(w *run.Worker, s *scratch, weighted bool) batch {
 	j.place(s.x, s.weights)
 	done := s.eval(w, s.values, s.x)
-	if r.weighted() || len(j.awkward) > 0 {
+	if weighted || len(j.awkward) > 0 {
 		weigh(s.values, s.weights[:done], j.width)
 	}
-	return batch{s.values[:done*j.width], done}, nil
+	return batch{s.values[:done*j.width], done}
 }
 
 // weigh multiplies each row of values by its weight. A zero stays a zero even

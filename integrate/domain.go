@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
@@ -32,9 +33,6 @@ type axis struct {
 	lower, upper float64
 }
 
-// The unit cube is kept this far from its faces, so that 1 − u is never 0 or 1.
-const margin = 0x1p-53
-
 func newDomain(box montecarlo.Box) (*domain, error) {
 	if err := box.Validate(); err != nil {
 		return nil, named(err)
@@ -59,7 +57,7 @@ func newDomain(box montecarlo.Box) (*domain, error) {
 			d.stretch(hi/2 - lo/2)
 			d.stretch(2)
 		}
-		scale[i], shift[i], least[i], most[i] = 1, 0, margin, 1-margin
+		scale[i], shift[i], least[i], most[i] = 1, 0, rule.Margin, 1-rule.Margin
 		d.awkward = append(d.awkward, axis{i, lo, hi})
 	}
 	d.affine = simd.NewAffine(scale, shift, least, most)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
@@ -83,23 +84,23 @@ func expect(ctx context.Context, f Integrand, e *expectation, dim int, opt Optio
 // rather than an overflow.
 const maxLogWeight = 200
 
-func designDraws(t *trainer) (rule, int64, error) {
-	r := rule{layout: drawn}
+func designDraws(t *trainer) (rule.Rule, int64, error) {
+	r := rule.Rule{Layout: rule.Drawn}
 	if t.job.mean.selfNormalised() {
 		if err := centreDraws(t, &r); err != nil {
 			return r, 0, err
 		}
 	}
-	r.size = t.left()
+	r.Size = t.Left()
 	return r, 1, nil
 }
 
 // centreDraws finds the scale of the weights and of the integrand.
-func centreDraws(t *trainer, r *rule) error {
+func centreDraws(t *trainer, r *rule.Rule) error {
 	const enough = 64
 	j := t.job
-	random, x := rng.New(j.nextSeed(-1)), make([]float64, t.dim)
-	r.logShift = math.Inf(-1)
+	random, x := rng.New(j.nextSeed(-1)), make([]float64, t.Dim)
+	r.LogShift = math.Inf(-1)
 	for i, found := int64(0), 0; i < j.opt.MaxEvals && i < patience && found < enough; i++ {
 		if err := j.pool.Err(); err != nil {
 			return err
@@ -109,22 +110,22 @@ func centreDraws(t *trainer, r *rule) error {
 			return err
 		}
 		if finite(logWeight) {
-			r.logShift, found = max(r.logShift, logWeight), found+1
+			r.LogShift, found = max(r.LogShift, logWeight), found+1
 		}
 	}
-	if !finite(r.logShift) {
-		r.logShift = 0
+	if !finite(r.LogShift) {
+		r.LogShift = 0
 	}
-	if r.size = min(t.budget/16, enough); r.size < 2 {
+	if r.Size = min(t.Budget/16, enough); r.Size < 2 {
 		return nil
 	}
-	p, err := t.probe(r)
+	p, err := t.Probe(r)
 	if err != nil {
 		return err
 	}
-	all := p.moments()
+	all := p.Moments()
 	for c := range j.f.Outs {
-		r.centre = append(r.centre, zeroIfNaN(all.Component(c).Mean()/all.Component(t.width-1).Mean()))
+		r.Centre = append(r.Centre, zeroIfNaN(all.Component(c).Mean()/all.Component(t.Width-1).Mean()))
 	}
 	return nil
 }

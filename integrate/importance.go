@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 	"github.com/montecarlo/montecarlo/internal/run"
@@ -36,7 +37,7 @@ func (m Importance) resolve(dim int) (Method, int64, error) {
 	return m, 2, nil
 }
 
-func (Importance) design(t *trainer) (rule, int64, error) { return designDraws(t) }
+func (Importance) design(t *trainer) (rule.Rule, int64, error) { return designDraws(t) }
 
 // proposal returns the distribution of the method Importance, or nil.
 func (j *job) proposal() montecarlo.Distribution {
@@ -45,7 +46,7 @@ func (j *job) proposal() montecarlo.Distribution {
 }
 
 // evaluateDraws is evaluate for points from a distribution.
-func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule) (batch, error) {
+func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule.Rule) (batch, error) {
 	s.part.reset()
 	n := 0
 	for ; n < len(s.weights) && !w.Halted(); n++ {
@@ -54,7 +55,7 @@ func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule) (batch, error) {
 		if err != nil {
 			return batch{}, err
 		}
-		if s.weights[n] = logWeight - r.logShift; logWeight > math.Inf(-1) {
+		if s.weights[n] = logWeight - r.LogShift; logWeight > math.Inf(-1) {
 			s.part.add(n, x)
 		}
 	}
@@ -62,7 +63,7 @@ func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule) (batch, error) {
 	done, evals := s.part.evaluate(w, s.eval, s.own, j.f.Outs)
 	weights := s.weights[:done]
 	if j.mean.selfNormalised() {
-		weighAbout(s.values, s.own, weights, r.centre, j.f.Outs)
+		weighAbout(s.values, s.own, weights, r.Centre, j.f.Outs)
 	} else {
 		simd.FillExp(weights, weights)
 		copy(s.values, s.own)

@@ -4,9 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/check"
 )
 
@@ -41,7 +42,6 @@ const (
 const (
 	defaultBudget          = 1 << 17
 	defaultToleranceBudget = 1 << 27
-	endlessBudget          = 1 << 60 // centuries of work, and room for sums
 )
 
 // A Method is a way to place the points: [Auto], [Plain], [Stratified],
@@ -52,7 +52,7 @@ type Method interface {
 	resolve(dim int) (resolved Method, least int64, err error)
 	// design returns the rule for the final estimate, and how many sets of its
 	// points to take from the budget that t has left.
-	design(t *trainer) (r rule, sets int64, err error)
+	design(t *trainer) (r rule.Rule, sets int64, err error)
 }
 
 // Run estimates the integral of f over a box, whose limits may be infinite.
@@ -102,7 +102,7 @@ func (o Options) resolve(dim int) (_ Options, least int64, err error) {
 	if o.MaxEvals < least {
 		return o, 0, invalid("MaxEvals is %d, want at least %d for %T", o.MaxEvals, least, o.Method)
 	}
-	o.MaxEvals = min(o.MaxEvals, endlessBudget)
+	o.MaxEvals = min(o.MaxEvals, rule.MaxSize)
 	return o, least, nil
 }
 
@@ -124,7 +124,8 @@ func named(err error) error {
 	return fmt.Errorf("integrate: %w", err)
 }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+func zeroIfNaN(x float64) float64 { return train.ZeroIfNaN(x) }
 
-// resized returns a slice of length n, in s's memory if that is large enough.
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resized(s []float64, n int) []float64 { return train.Resized(s, n) }
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

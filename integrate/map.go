@@ -3,6 +3,7 @@ package integrate
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -14,7 +15,7 @@ import (
 //
 // The zero Map is only fit for UnmarshalBinary.
 type Map struct {
-	grid   *grid
+	spline *rule.Spline
 	domain *domain
 }
 
@@ -29,12 +30,12 @@ func (m *Map) Dim() int {
 // Edges returns the ascending edges of equally likely bins along an axis. The
 // first and the last are the limits of the box, which may be infinite.
 func (m *Map) Edges(axis int) []float64 {
-	edges := make([]float64, bins+1)
-	for k := 1; k < bins; k++ {
-		u, _ := m.grid.axis(axis).at(float64(k) / bins)
+	edges := make([]float64, rule.Bins+1)
+	for k := 1; k < rule.Bins; k++ {
+		u, _ := m.spline.Axis(axis).At(float64(k) / rule.Bins)
 		edges[k], _ = m.domain.axis(axis).at(u)
 	}
-	edges[0], edges[bins] = m.domain.box.Lower[axis], m.domain.box.Upper[axis]
+	edges[0], edges[rule.Bins] = m.domain.box.Lower[axis], m.domain.box.Upper[axis]
 	return edges
 }
 
@@ -55,9 +56,7 @@ func (m *Map) Transform(dst, u []float64) (weight float64) {
 		dst[k] = v
 	}
 	weights := [1]float64{1}
-	if m.grid != nil {
-		m.grid.apply(dst, weights[:])
-	}
+	m.spline.Apply(dst, weights[:])
 	m.domain.place(dst, weights[:])
 	return m.domain.timesVolume(weights[0])
 }
@@ -83,10 +82,10 @@ func (m *Map) LogProb(x []float64) float64 {
 	}
 	logWeight := math.Log(d.fraction) + float64(d.exponent)*math.Ln2
 	for k, v := range x {
-		a, c := d.axis(k), m.grid.axis(k)
+		a, c := d.axis(k), m.spline.Axis(k)
 		u := a.invert(v)
 		_, outer := a.at(u)
-		_, inner := c.at(c.invert(min(max(zeroIfNaN(u), 0), 1)))
+		_, inner := c.At(c.Invert(min(max(zeroIfNaN(u), 0), 1)))
 		logWeight += math.Log(outer * inner)
 	}
 	return -logWeight
@@ -116,6 +115,6 @@ func (m *Map) UnmarshalBinary(data []byte) error {
 
 func (m *Map) code(c *checkpoint.Codec) {
 	if codeDomain(c, &m.domain) && c.Check(!m.domain.empty(), "the box is empty") {
-		codeGrid(c, &m.grid, m.domain.dim)
+		rule.CodeSpline(c, &m.spline, m.domain.dim)
 	}
 }

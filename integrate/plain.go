@@ -1,6 +1,6 @@
 package integrate
 
-import "github.com/montecarlo/montecarlo/rng"
+import "github.com/montecarlo/montecarlo/integrate/internal/rule"
 
 // Plain averages the integrand over independent uniform points (Metropolis and
 // Ulam, "The Monte Carlo method", 1949). Its error falls as N^−½ whatever the
@@ -19,23 +19,12 @@ func (p Plain) resolve(int) (Method, int64, error) {
 	return p, 2, nil
 }
 
-func (p Plain) design(t *trainer) (rule, int64, error) {
+func (p Plain) design(t *trainer) (rule.Rule, int64, error) {
 	switch {
 	case t.job.mean != nil:
 		return designDraws(t)
 	case p.Antithetic:
-		return rule{layout: mirrored, size: t.left() &^ 1}, 1, nil
+		return rule.Rule{Layout: rule.Mirrored, Size: t.Left() &^ 1}, 1, nil
 	}
-	return rule{layout: independent, size: t.left()}, 1, nil
-}
-
-func fillMirrored(random *rng.Rand, u []float64, dim int) {
-	half := u[len(u)/2:]
-	random.FillFloat64(half)
-	for i := 0; i < len(half); i += dim {
-		first, second := u[2*i:][:dim], u[2*i+dim:][:dim]
-		for k, v := range half[i:][:dim] {
-			first[k], second[k] = v, 1-v
-		}
-	}
+	return rule.Rule{Layout: rule.Independent, Size: t.Left()}, 1, nil
 }

@@ -2,10 +2,9 @@ package integrate
 
 import (
 	"cmp"
-	"math/bits"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/qmc"
-	"github.com/montecarlo/montecarlo/rng"
 )
 
 // QMC averages over independently scrambled sets of low-discrepancy points, and
@@ -23,8 +22,6 @@ type QMC struct {
 	Sets int
 }
 
-const maxSequenceSet = 1 << 24
-
 func (m QMC) resolve(dim int) (Method, int64, error) {
 	m.Sequence = cmp.Or(m.Sequence, qmc.KindSobolOwen)
 	switch most := m.Sequence.MaxDim(); {
@@ -38,45 +35,7 @@ func (m QMC) resolve(dim int) (Method, int64, error) {
 	return m, int64(max(m.Sets, 2)), nil
 }
 
-func (m QMC) design(t *trainer) (rule, int64, error) {
-	r := sequenceRule(m.Sequence, t.left()/cmp.Or(int64(m.Sets), t.sets(8)))
-	return r, t.left() / r.size, nil
-}
-
-// sequenceRule returns the rule with the largest good set of at most n points.
-func sequenceRule(kind qmc.Kind, n int64) rule {
-	n = min(max(n, 1), maxSequenceSet)
-	if kind != qmc.KindHalton {
-		n = 1 << (bits.Len64(uint64(n)) - 1)
-	}
-	return rule{layout: sequence, sequence: kind, size: n}
-}
-
-// sets returns how many sets a method that usually takes so many should take.
-// Stopping on a tolerance favours errors that look small by chance, which more
-// sets make rarer, and each control uses up a degree of freedom.
-func (t *trainer) sets(usual int64) int64 {
-	if t.job.opt.hasTolerance() {
-		usual *= 2
-	}
-	return usual + 3*int64(len(t.job.f.Known))
-}
-
-// A cursor holds the scrambled sequence of the set that a worker last worked on.
-type cursor struct {
-	points qmc.Sequence
-	at     position
-}
-
-func (c *cursor) fill(kind qmc.Kind, random *rng.Rand, at position, u []float64, dim int) error {
-	if c.points == nil || c.at.seed != at.seed || c.at.set != at.set {
-		random.SeedStream(at.seed, at.setStream())
-		points, err := kind.New(dim, random)
-		if err != nil {
-			return named(err)
-		}
-		c.points, c.at = points, at
-	}
-	c.points.FillAt(u, uint64(at.first))
-	return nil
+func (m QMC) design(t *trainer) (rule.Rule, int64, error) {
+	r := rule.NewSequence(m.Sequence, t.Left()/cmp.Or(int64(m.Sets), t.Sets(8)))
+	return r, t.Left() / r.Size, nil
 }

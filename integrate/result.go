@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -118,7 +119,7 @@ func overflowed(e montecarlo.Estimate) bool { return math.IsInf(e.Value, 0) || m
 // that the backup is better, and the doubts about it.
 func (j *job) best() (summary, montecarlo.Warnings) {
 	unfinished := montecarlo.Warning{Kind: WarnUnfinished, Detail: "the estimate is from an earlier stage or from too few sets, and its error is rough"}
-	e, ok := j.total.evidence(j.rule.layout)
+	e, ok := j.total.evidence(j.rule.Layout)
 	if ok {
 		s := j.summarise(e, &j.rule)
 		if !e.makeshift {
@@ -166,11 +167,11 @@ func (j *job) describe(res *Result) {
 		it := &res.Iterations[i]
 		it.Value, it.StdErr = j.timesVolume(it.Value), j.timesVolume(it.StdErr)
 	}
-	if j.rule.layout == paired {
+	if j.rule.Layout == rule.Paired {
 		res.ChiSquarePerDoF = j.total.chiSquarePerDoF(0)
 	}
-	if j.rule.mapped {
-		res.Map = &Map{grid: j.rule.trained, domain: j.domain}
+	if j.rule.HasMap {
+		res.Map = &Map{spline: j.rule.Map, domain: j.domain}
 	}
 }
 

@@ -1,6 +1,7 @@
 package integrate
 
 import (
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -30,9 +31,9 @@ func newStage(seed uint64, size, sets int64) stage {
 func (s *stage) blocks() int64 { return s.sets * s.perSet }
 
 // block returns where block k starts and how many points it has.
-func (s *stage) block(k int64) (at position, n int) {
-	at = position{seed: s.seed, set: k / s.perSet, first: k % s.perSet * s.blockSize}
-	return at, int(min(s.blockSize, s.size-at.first))
+func (s *stage) block(k int64) (at rule.Position, n int) {
+	at = rule.Position{Seed: s.seed, Set: k / s.perSet, First: k % s.perSet * s.blockSize}
+	return at, int(min(s.blockSize, s.size-at.First))
 }
 
 func (s *stage) shards() int { return s.across.Len() * s.within.Len() }
@@ -53,7 +54,7 @@ func (s *stage) code(c *checkpoint.Codec) {
 	c.Uint64(&s.seed)
 	c.Int64(&s.size)
 	c.Int64(&s.sets)
-	if c.Check(s.size > 0 && s.sets > 0 && s.size <= endlessBudget/s.sets, "a stage has an impossible size") {
+	if c.Check(s.size > 0 && s.sets > 0 && s.size <= rule.MaxSize/s.sets, "a stage has an impossible size") {
 		*s = newStage(s.seed, s.size, s.sets)
 	}
 }

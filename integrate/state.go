@@ -1,6 +1,9 @@
 package integrate
 
-import "github.com/montecarlo/montecarlo/internal/checkpoint"
+import (
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+)
 
 var (
 	runFormat   = checkpoint.Format{Kind: "integrate.Run", Layout: 1, Revision: 1}
@@ -21,7 +24,7 @@ type state struct {
 	trained bool
 	tape    tape // until trained
 
-	rule         rule // once trained
+	rule         rule.Rule // once trained
 	stage        stage
 	next         int64 // the first block that is not merged
 	shard, total tally
@@ -86,10 +89,10 @@ func (j *job) code(c *checkpoint.Codec) {
 // codeDesign moves the outcome of training.
 func (j *job) codeDesign(c *checkpoint.Codec) {
 	codeIterations(c, &j.rounds)
-	j.rule.code(c, j.dim, j.f.Outs)
+	j.rule.Code(c, j.dim, j.f.Outs)
 	j.stage.code(c)
 	r, s := &j.rule, &j.stage
 	c.Check(s.size*s.sets <= j.opt.MaxEvals, "the stage exceeds the budget")
-	c.Check(s.size == r.size || r.layout.pooled() && (s.size%2 == 0 || !r.layout.inPairs()), "the stage does not fit its rule")
-	c.Check((r.layout == drawn) == (j.mean != nil || j.proposal() != nil), "the rule does not fit the method")
+	c.Check(s.size == r.Size || r.Layout.Pooled() && (s.size%2 == 0 || !r.Layout.InPairs()), "the stage does not fit its rule")
+	c.Check((r.Layout == rule.Drawn) == (j.mean != nil || j.proposal() != nil), "the rule does not fit the method")
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/moments"
 )
@@ -35,49 +37,39 @@ type evidence struct {
 }
 
 // evidence returns what t can say so far, which may be nothing.
-func (t *tally) evidence(l layout) (e evidence, ok bool) {
+func (t *tally) evidence(l rule.Layout) (e evidence, ok bool) {
 	switch {
-	case l == mirrored:
+	case l == rule.Mirrored:
 		e = evidence{values: &t.open.values, units: &t.open.pairs}
-	case l == paired:
+	case l == rule.Paired:
 		e = evidence{values: &t.whole.values, units: &t.whole.pairs}
 	case t.means.Count() > 1:
 		e = evidence{values: &t.whole.values, units: &t.means, sets: true}
 	case t.means.Count() == 1:
 		e = evidence{values: &t.whole.values, units: &t.whole.values, makeshift: true}
-	case l == lattice: // its first points are not spread at all
+	case l == rule.Lattice: // its first points are not spread at all
 		return e, false
 	default:
-		e = evidence{values: &t.open.values, units: &t.open.values, makeshift: l == sequence}
+		e = evidence{values: &t.open.values, units: &t.open.values, makeshift: l == rule.Sequence}
 	}
 	return e, e.units.Count() > 1
 }
 
-// freedom returns the degrees of freedom of the variance of m's values, by
-// Satterthwaite's approximation: about twice the number that carry it.
-func freedom(m *moments.Moments) float64 {
-	n := float64(m.Count())
-	if dof := 2 * n / (m.ExKurtosis() + 2); dof > 0 && dof < n-1 {
-		return dof
-	}
-	return max(n-1, 0)
-}
-
 // summarise returns the estimates of the integrand's components.
-func (j *job) summarise(e evidence, r *rule) summary {
+func (j *job) summarise(e evidence, r *rule.Rule) summary {
 	s := summary{parts: make([]montecarlo.Estimate, j.width), rounding: make([]float64, j.width)}
 	// A weight is a product over the axes, each rounded in its own way.
 	ulps := 0x1p-51 * math.Sqrt(float64(2+j.dim))
 	for c := range s.parts {
 		values, units := e.values.Component(c), e.units.Component(c)
-		p := montecarlo.Estimate{Value: j.scaled(values.Mean(), r), StdErr: j.scaled(units.StdErr(), r), DoF: freedom(units)}
+		p := montecarlo.Estimate{Value: j.scaled(values.Mean(), r), StdErr: j.scaled(units.StdErr(), r), DoF: train.Freedom(units)}
 		s.rounding[c] = j.scaled(ulps*math.Hypot(values.Mean(), values.StdDev()), r)
 		if e.sets {
-			p.DoF = setFreedom(r.layout, units.Count())
+			p.DoF = setFreedom(r.Layout, units.Count())
 		}
 		// Scrambled sets that agree to the last bit have the same count of
 		// points on each level, and the truth may lie part of a point away.
-		if e.sets && r.layout == sequence && p.StdErr <= s.rounding[c] {
+		if e.sets && r.Layout == rule.Sequence && p.StdErr <= s.rounding[c] {
 			p.StdErr = j.scaled((values.Max()/2-values.Min()/2)/float64(values.Count())*2, r)
 		}
 		s.parts[c] = p
@@ -86,7 +78,7 @@ func (j *job) summarise(e evidence, r *rule) summary {
 		}
 	}
 	if j.mean.selfNormalised() {
-		s.divide(r.centre)
+		s.divide(r.Centre)
 	}
 	s.regress(j.f.Known)
 	for c := range s.parts {
@@ -98,16 +90,16 @@ func (j *job) summarise(e evidence, r *rule) summary {
 // setFreedom returns the degrees of freedom of the error of n sets. A lattice's
 // error is a few sinusoids of its shift, and so not quite normal: Student's 95%
 // interval from seven holds about 94% of the time. One degree fewer mends that.
-func setFreedom(l layout, n int64) float64 {
-	if l == lattice && n > 2 {
+func setFreedom(l rule.Layout, n int64) float64 {
+	if l == rule.Lattice && n > 2 {
 		n--
 	}
 	return float64(n - 1)
 }
 
 // scaled turns a mean of r's values into an integral.
-func (j *job) scaled(mean float64, r *rule) float64 {
-	if r.layout == drawn {
+func (j *job) scaled(mean float64, r *rule.Rule) float64 {
+	if r.Layout == rule.Drawn {
 		return mean
 	}
 	return j.timesVolume(mean)
@@ -131,13 +123,6 @@ func (s *summary) subtract(slopes []float64, c int) {
 			s.correlations[i*(i-1)/2+k] = min(max(zeroIfNaN(product(i, k)/length[i]/length[k]), -1), 1)
 		}
 	}
-}
-
-func zeroIfNaN(x float64) float64 {
-	if math.IsNaN(x) {
-		return 0
-	}
-	return x
 }
 
 // code moves a summary of the given number of components, or of none.

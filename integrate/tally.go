@@ -2,6 +2,8 @@ package integrate
 
 import (
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/moments"
 )
@@ -20,16 +22,16 @@ func (s *sums) reset(width int) {
 }
 
 // add adds rows of values and reports whether they were all finite.
-func (s *sums) add(l layout, values []float64, buffer *[]float64) bool {
+func (s *sums) add(l rule.Layout, values []float64, buffer *[]float64) bool {
 	width := s.values.Dim()
 	rows := len(values) / width
-	if l.inPairs() {
+	if l.InPairs() {
 		rows &^= 1
 	}
 	if s.values.AddRows(values[:rows*width]) < rows {
 		return false
 	}
-	if l.inPairs() {
+	if l.InPairs() {
 		*buffer = resized(*buffer, rows/2*width)
 		combinePairs(*buffer, values, width, l)
 		s.pairs.AddRows(*buffer)
@@ -37,9 +39,9 @@ func (s *sums) add(l layout, values []float64, buffer *[]float64) bool {
 	return true
 }
 
-func combinePairs(dst, values []float64, width int, l layout) {
+func combinePairs(dst, values []float64, width int, l rule.Layout) {
 	second := 0.5
-	if l == paired {
+	if l == rule.Paired {
 		second = -0.5
 	}
 	for c := range width {
@@ -81,27 +83,27 @@ func (t *tally) reset(width int) {
 }
 
 // merge adds the points that follow t's.
-func (t *tally) merge(next *tally, r *rule) {
+func (t *tally) merge(next *tally, r *rule.Rule) {
 	t.points += next.points
 	t.evals += next.evals
 	t.whole.merge(&next.whole)
 	t.means.Merge(&next.means)
 	t.list(next.iterations...)
 	t.open.merge(&next.open)
-	if !r.layout.pooled() && t.open.values.Count() == r.size {
+	if !r.Layout.Pooled() && t.open.values.Count() == r.Size {
 		t.closeSet(r)
 	}
 }
 
-func (t *tally) closeSet(r *rule) {
+func (t *tally) closeSet(r *rule.Rule) {
 	t.row = resized(t.row, t.means.Dim())
 	for c := range t.row {
 		t.row[c] = t.open.values.Component(c).Mean()
 	}
 	t.means.Add(t.row)
-	if r.layout == paired {
+	if r.Layout == rule.Paired {
 		gaps := t.open.pairs.Component(0)
-		t.list(Iteration{Estimate: montecarlo.Estimate{Value: t.row[0], StdErr: gaps.StdErr(), DoF: freedom(gaps)}, Evals: r.size})
+		t.list(Iteration{Estimate: montecarlo.Estimate{Value: t.row[0], StdErr: gaps.StdErr(), DoF: train.Freedom(gaps)}, Evals: r.Size})
 	}
 	t.whole.merge(&t.open)
 	t.open.reset(len(t.row))
@@ -114,7 +116,7 @@ func (t *tally) list(iterations ...Iteration) {
 func (t *tally) code(c *checkpoint.Codec) {
 	c.Int64(&t.points)
 	c.Int64(&t.evals)
-	c.Check(0 <= t.evals && t.evals <= t.points && t.points <= endlessBudget, "a count is impossible")
+	c.Check(0 <= t.evals && t.evals <= t.points && t.points <= rule.MaxSize, "a count is impossible")
 	t.open.code(c)
 	t.whole.code(c)
 	t.means.Code(c)

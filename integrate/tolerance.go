@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 )
 
 // A run with a tolerance makes attempts. Each is a whole run on a fixed budget,
@@ -78,7 +79,7 @@ func (j *job) credible(e evidence) bool {
 
 // decide follows a stage with another, with a new attempt, or with the end.
 func (j *job) decide() {
-	e, ok := j.total.evidence(j.rule.layout)
+	e, ok := j.total.evidence(j.rule.Layout)
 	if j.finished = !ok || !j.opt.hasTolerance(); j.finished {
 		return
 	}
@@ -93,8 +94,8 @@ func (j *job) decide() {
 	switch {
 	case short <= 1:
 		j.finished = true
-	case j.rule.layout.pooled() || need <= leastGrowth || left < 2*j.budget:
-		j.extend(int64(min(min(need-1, mostGrowth/2)*float64(j.total.points), float64(endlessBudget))), left)
+	case j.rule.Layout.Pooled() || need <= leastGrowth || left < 2*j.budget:
+		j.extend(int64(min(min(need-1, mostGrowth/2)*float64(j.total.points), float64(rule.MaxSize))), left)
 	default:
 		j.backup = s
 		j.earlier.points += j.total.points
@@ -108,11 +109,11 @@ func (j *job) decide() {
 
 // extend starts a further stage of about the wanted number of points.
 func (j *job) extend(want, left int64) {
-	size, sets := j.rule.size, min(want/j.rule.size+1, left/j.rule.size)
-	if j.rule.layout.pooled() {
+	size, sets := j.rule.Size, min(want/j.rule.Size+1, left/j.rule.Size)
+	if j.rule.Layout.Pooled() {
 		size, sets = min(want+2, left), 1
 	}
-	if j.rule.layout.inPairs() {
+	if j.rule.Layout.InPairs() {
 		size &^= 1
 	}
 	if j.finished = size <= 0 || sets <= 0; !j.finished {

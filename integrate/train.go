@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -27,17 +29,16 @@ func (t *tape) code(c *checkpoint.Codec, width int, budget int64) {
 	c.Check(len(t.values)%width == 0 && 0 <= t.evals && t.evals <= points && points <= budget, "the training is impossible")
 }
 
-// A trainer lends a method the integrand, to design its rule by. What the method
-// sees is never part of the final estimate, which therefore stays unbiased.
+// A trainer lends a method the integrand, to design its rule by. It is the
+// [train.Evaluator] of a job.
 type trainer struct {
-	job        *job
-	dim, width int
-	budget     int64 // of the whole attempt
-	used       int64
-	probes     int64
-	rounds     []Iteration
-	u, pairs   []float64
-	blocks     run.Blocks[probeBlock]
+	*train.Trainer
+	job      *job
+	used     int64
+	seeds    int64
+	rounds   []Iteration
+	u, pairs []float64
+	blocks   run.Blocks[probeBlock]
 }
 
 type probeBlock struct {
@@ -46,7 +47,10 @@ type probeBlock struct {
 }
 
 func (j *job) train() error {
-	t := &trainer{job: j, dim: j.dim, width: j.width, budget: j.budget}
+	t := &trainer{job: j}
+	t.Trainer = &train.Trainer{
+		Evaluator: t, Dim: j.dim, Width: j.width, Budget: j.budget, Tolerance: j.opt.hasTolerance(), Controls: len(j.f.Known),
+	}
 	r, sets, err := j.opt.Method.design(t)
 	j.rounds = t.rounds
 	if err != nil {
@@ -54,86 +58,103 @@ func (j *job) train() error {
 	}
 	j.earlier.points += t.used
 	j.earlier.evals += min(j.tape.evals, t.used)
-	j.stages += t.probes
+	j.stages += t.seeds
 	j.rule, j.trained, j.tape = r, true, tape{}
-	j.begin(r.size, sets)
+	j.begin(r.Size, sets)
 	return nil
 }
 
-func (t *trainer) left() int64 { return t.budget - t.used }
+func (t *trainer) Used() int64 { return t.used }
 
-// share returns an even size for a probe: one part in the given number of the
-// budget, as far as memory allows.
-func (t *trainer) share(parts int64) int64 {
-	most := min(1<<14, 1<<22/t.dim, 1<<18/t.width)
-	return min(t.budget/parts, int64(most)) &^ 1
+func (t *trainer) Seed() uint64 {
+	t.seeds++
+	return t.job.nextSeed(t.job.stages + t.seeds - 1)
 }
 
-// probe evaluates one set of r's points.
-func (t *trainer) probe(r *rule) (probe, error) {
-	j := t.job
-	s := newStage(j.nextSeed(j.stages+t.probes), r.size, 1)
-	s.blockSize = min(max(s.blockSize, r.size/8), maxBlock, t.budget/64+2) &^ 1
-	s.perSet = (r.size-1)/s.blockSize + 1
-	t.u = resized(t.u, int(r.size)*t.dim)
-	start, end := int(t.used)*t.width, int(t.used+r.size)*t.width
-	taped := int64(len(j.tape.values)-start) / int64(t.width)
+func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
+	j, first := t.job, t.used == 0
+	t.u = resized(t.u, int(r.Size)*t.Dim)
+	values, err := t.run(t.Seed(), r.Size, func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error) {
+		u := t.u[int(at.First)*t.Dim:][:n*t.Dim]
+		if !taped {
+			return j.evaluate(w, r, at, n, u)
+		}
+		s := j.scratchOf(w)
+		s.x, s.weights = resized(s.x, len(u)), resized(s.weights, n)
+		return batch{}, r.Points(&s.points, &w.Rand, at, s.x, s.weights, u)
+	})
+	// Part of a probe is better than nothing, if its points are spread.
+	if err == nil || first && r.Layout != rule.Paired && r.Layout != rule.Lattice {
+		t.record(r, values)
+	}
+	return train.Probe{U: t.u, Values: values, Width: t.Width}, err
+}
+
+func (t *trainer) Evaluate(u []float64) ([]float64, error) {
+	return t.run(0, int64(len(u)/t.Dim), func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error) {
+		if taped {
+			return batch{}, nil
+		}
+		return t.job.evaluateAt(w, u[int(at.First)*t.Dim:][:n*t.Dim]), nil
+	})
+}
+
+// A batchFunc evaluates n points, or only makes them if their values are taped.
+type batchFunc func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error)
+
+// run returns the values of so many points, from the tape as far as it goes. With
+// an error, it returns those that it got.
+func (t *trainer) run(seed uint64, size int64, do batchFunc) ([]float64, error) {
+	if size == 0 {
+		return nil, nil
+	}
+	j, s := t.job, newStage(seed, size, 1)
+	s.blockSize = min(max(s.blockSize, size/8), maxBlock, t.Budget/64+2) &^ 1
+	s.perSet = (size-1)/s.blockSize + 1
+	start, end := int(t.used)*t.Width, int(t.used+size)*t.Width
+	taped := int64(len(j.tape.values)-start) / int64(t.Width)
 	j.tape.values = slices.Grow(j.tape.values, max(end-len(j.tape.values), 0))
 
-	t.blocks.Seed = s.seed
+	t.blocks.Seed = seed
 	t.blocks.Do = func(w *run.Worker, k int64, b *probeBlock) error {
-		at, n := s.block(k)
-		return t.doBlock(w, r, at, n, at.first+int64(n) <= taped, b)
-	}
-	t.blocks.Merge = func(k int64, b *probeBlock) error {
-		if at, _ := s.block(k); len(b.values) > 0 {
-			j.tape.values = append(j.tape.values[:start+int(at.first)*t.width], b.values...)
-			j.tape.evals += b.evals
-		}
-		return j.pause()
-	}
-	if err := t.blocks.Run(j.pool, 0, s.blocks()); err != nil {
-		t.salvage(r, j.tape.values[start:min(end, len(j.tape.values))])
-		return probe{}, err
-	}
-	t.used += r.size
-	t.probes++
-	p := probe{t.u, j.tape.values[start:end], t.width}
-	t.record(r, p.values)
-	return p, nil
-}
-
-// doBlock evaluates a block, or only makes its points if its values are taped.
-func (t *trainer) doBlock(w *run.Worker, r *rule, at position, left int, taped bool, b *probeBlock) error {
-	j := t.job
-	b.values, b.evals = b.values[:0], 0
-	for left > 0 && !w.Halted() {
-		n := min(left, batchSize(t.dim, t.width))
-		u := t.u[int(at.first)*t.dim:][:n*t.dim]
-		if s := j.scratchOf(w); taped {
-			s.weights = resized(s.weights, n)
-			if err := r.fill(s, &w.Rand, at, u, s.weights); err != nil {
-				return err
-			}
-		} else {
-			got, err := j.evaluate(w, r, at, n, u)
+		b.values, b.evals = b.values[:0], 0
+		at, left := s.block(k)
+		for taped := at.First+int64(left) <= taped; left > 0 && !w.Halted(); {
+			n := min(left, batchSize(t.Dim, t.Width))
+			got, err := do(w, at, n, taped)
 			b.values, b.evals = append(b.values, got.values...), b.evals+int64(got.evals)
 			if err := cmp.Or(err, j.checkFinite(w, got.values)); err != nil {
 				return err
 			}
+			at.First, left = at.First+int64(n), left-n
 		}
-		at.first, left = at.first+int64(n), left-n
+		return nil
 	}
-	return nil
+	t.blocks.Merge = func(k int64, b *probeBlock) error {
+		if at, _ := s.block(k); len(b.values) > 0 {
+			j.tape.values = append(j.tape.values[:start+int(at.First)*t.Width], b.values...)
+			j.tape.evals += b.evals
+		}
+		return j.pause()
+	}
+	err := t.blocks.Run(j.pool, 0, s.blocks())
+	end = min(end, len(j.tape.values))
+	values := j.tape.values[start:end:end]
+	for _, b := range t.blocks.Unmerged {
+		j.stray += b.evals
+		values = append(values, b.values...)
+	}
+	t.used += size
+	return values, err
 }
 
 // record lists a probe as a round of training. In the first attempt, the best
 // round is also the estimate to fall back on.
-func (t *trainer) record(r *rule, values []float64) {
+func (t *trainer) record(r *rule.Rule, values []float64) {
 	j := t.job
 	var all sums
-	all.reset(t.width)
-	if all.add(r.layout, values, &t.pairs); all.values.Count() < 2 || r.mixture != nil {
+	all.reset(t.Width)
+	if all.add(r.Layout, values, &t.pairs); all.values.Count() < 2 || r.Mixture != nil {
 		return
 	}
 	e := evidence{values: &all.values, units: &all.values}
@@ -142,19 +163,7 @@ func (t *trainer) record(r *rule, values []float64) {
 	}
 	s := j.summarise(e, r)
 	t.rounds = append(t.rounds, Iteration{Estimate: s.parts[0], Evals: all.values.Count(), Training: true})
-	if j.stages == 0 && (r.layout != lattice || len(j.backup.parts) == 0) {
+	if j.stages == 0 && (r.Layout != rule.Lattice || len(j.backup.parts) == 0) {
 		j.backup = s
-	}
-}
-
-// salvage keeps what it can of a probe that was cut short.
-func (t *trainer) salvage(r *rule, merged []float64) {
-	values := slices.Clone(merged)
-	for _, b := range t.blocks.Unmerged {
-		t.job.stray += b.evals
-		values = append(values, b.values...)
-	}
-	if t.probes == 0 && r.layout != paired && r.layout != lattice {
-		t.record(r, values)
 	}
 }

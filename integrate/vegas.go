@@ -1,6 +1,12 @@
 package integrate
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/stratify"
+	"github.com/montecarlo/montecarlo/integrate/internal/vegasmap"
+)
 
 // Vegas learns a separable map that crowds the points where the integrand is
 // large (Lepage, "A new algorithm for adaptive multidimensional integration",
@@ -32,44 +38,52 @@ func (m Vegas) resolve(dim int) (Method, int64, error) {
 	case m.Map != nil && m.Map.Dim() != dim:
 		return nil, 0, invalid("Vegas.Map has %d dimensions, want %d", m.Map.Dim(), dim)
 	}
-	m.Iterations = cmp.Or(m.Iterations, defaultIterations)
+	m.Iterations = cmp.Or(m.Iterations, stratify.DefaultSets)
 	return m, 4, nil
 }
 
-// damping is the power of a cell's standard deviation that its share follows.
-const damping = 0.75
+// Vegas's sizes are one part in so many of the budget; bench/integration chose them.
+const (
+	vegasRound    = 48
+	vegasTraining = 7 // but from leastRounds to mostRounds rounds
+	vegasPilot    = 16
 
-func (m Vegas) design(t *trainer) (rule, int64, error) {
-	var a adapter
+	leastRounds, mostRounds = 4, 10
+	leastCells              = 16 // that are worth a pilot
+	// damping is the power of a cell's standard deviation that its share follows:
+	// β in Lepage 2021.
+	damping = 0.75
+)
+
+func (m Vegas) design(t *trainer) (r rule.Rule, sets int64, err error) {
+	var a vegasmap.Adapter
 	if m.Map != nil {
-		a.grid = m.Map.grid
+		a.Spline = m.Map.spline
 	}
-	var uniform jury
-	size := usualRound(t, 48)
-	for !m.Frozen && size > 0 && a.wants(t, t.used+a.roundSize(t, size), min(max(t.budget/7, 4*size), 10*size)) {
-		p, err := t.probe(&rule{size: a.roundSize(t, size), grid: a.grid})
+	var holdout vegasmap.Holdout
+	usual := vegasmap.UsualRound(t.Trainer, vegasRound)
+	training := min(max(t.Budget/vegasTraining, leastRounds*usual), mostRounds*usual)
+	for !m.Frozen && usual > 0 {
+		size := a.RoundSize(t.Trainer, usual)
+		if !a.Wants(t.Trainer, t.Used()+size, training) {
+			break
+		}
+		p, err := t.Probe(&rule.Rule{Size: size, Spline: a.Spline})
 		if err != nil {
-			return rule{}, 0, err
+			return r, 0, err
 		}
-		if a.grid == nil {
-			uniform = newJury(p, t.dim)
+		if a.Spline == nil {
+			holdout = vegasmap.NewHoldout(p)
 		}
-		a.update(p, t.dim)
+		a.Update(p)
 	}
-	strays := uniform.retreat(&a)
-	r, sets, err := stratifyThrough(t, a.grid, int64(m.Iterations))
-	r.mapped, r.trained = true, a.grid
-	r.witnesses, r.glimpsed = strays, uniform.glimpsed
+	neglected := holdout.Backtrack(&a)
+	if pilot := t.Share(vegasPilot); pilot >= leastCells*stratify.PilotPerCell {
+		r, sets, err = stratify.Allocation{Spline: a.Spline, Pilot: pilot, Power: damping, Sets: int64(m.Iterations)}.Design(t.Trainer)
+	} else {
+		r, sets = stratify.Even(t.Dim, nil, t.Left(), int64(m.Iterations))
+	}
+	r.Spline, r.HasMap, r.Map = a.Spline, true, a.Spline
+	r.Holdout, r.Undersampled = neglected, holdout.Undersampled
 	return r, sets, err
-}
-
-// stratifyThrough returns the final rule for a trained grid.
-func stratifyThrough(t *trainer, g *grid, sets int64) (rule, int64, error) {
-	if pilot := t.share(16); pilot >= 16*pilotPerCell {
-		return allocate(t, allocation{grid: g, pilot: pilot, power: damping, sets: sets})
-	}
-	pairs, sets := splitBudget(t.left(), sets, 1)
-	r := pairedRule([]cell{unitCell(t.dim)}, []float64{1}, pairs)
-	r.grid = g
-	return r, sets, nil
 }

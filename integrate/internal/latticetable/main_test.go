@@ -12,7 +12,7 @@ import (
 )
 
 func TestTableIsCurrent(t *testing.T) {
-	table, err := os.ReadFile("../../lattice_table.go")
+	table, err := os.ReadFile("../rule/lattice_table.go")
 	require.NoError(t, err)
 	for _, n := range slices.Concat(primeSizes(), pilotSizes()) {
 		want := fmt.Sprintf("{%d, ", n)

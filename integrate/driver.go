@@ -1,0 +1,220 @@
+package integrate
+
+import (
+	"context"
+	"errors"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// A job is one run. It has its method design a rule, which may take training,
+// and then tallies a stage of that rule's points. With a tolerance it goes on to
+// further stages, or to a new attempt with a larger budget.
+type job struct {
+	*domain
+	f     integrand
+	opt   Options
+	least int64 // the method's least budget
+	width int   // values tallied at a point
+	state
+
+	pool     *run.Pool
+	scratch  []*scratch // by worker
+	reporter *run.Reporter
+	file     *checkpoint.File
+	stray    int64 // evaluations in blocks of training that were cut short
+}
+
+func newJob(f Integrand, d *domain, opt Options) (*job, error) {
+	bound, err := bind(f, d.dim)
+	if err != nil {
+		return nil, err
+	}
+	opt, least, err := opt.resolve(d.dim)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{domain: d, f: bound, opt: opt, least: least}
+	j.start()
+	return j, nil
+}
+
+func (j *job) start() {
+	j.width = j.f.Outs
+	if j.mean.selfNormalised() {
+		j.width++
+	}
+	j.clearTallies()
+	j.budget = j.firstBudget()
+}
+
+// open readies the job to evaluate its integrand. The caller must close j.pool.
+func (j *job) open(ctx context.Context) (err error) {
+	if j.pool, err = run.NewPool(ctx, j.opt.Workers); err != nil {
+		return named(err)
+	}
+	j.scratch, j.reporter = make([]*scratch, j.pool.Size()), run.NewReporter(j.opt.Progress)
+	return nil
+}
+
+func (j *job) run(ctx context.Context) (Result, error) {
+	if err := j.open(ctx); err != nil {
+		return failure(err)
+	}
+	defer j.pool.Close()
+	res, err := j.complete()
+	j.reporter.Finish(j.progress(res.Estimate))
+	return res, err
+}
+
+func (j *job) complete() (Result, error) {
+	if j.empty() {
+		return j.emptyResult(), nil
+	}
+	var err error
+	if j.opt.Checkpoint != (montecarlo.Checkpoint{}) {
+		if j.file, err = runFormat.Open(j.opt.Checkpoint); err != nil {
+			return failure(named(err))
+		}
+		defer j.file.Close()
+		if err := j.file.Load(j.settings(), j.code); err != nil {
+			return failure(named(err))
+		}
+	}
+	blocks := j.newBlocks()
+	for err == nil && !j.finished {
+		if !j.trained {
+			blocks = j.newBlocks() // the old ones remember the old tails
+			err = j.train()
+		} else if err = blocks.Run(j.pool, j.next, j.stage.blocks()); err == nil {
+			j.decide()
+		}
+	}
+	if err == nil {
+		err = named(j.file.Save())
+	} else if run.Reason(err) == montecarlo.StopCancelled {
+		if saving := named(j.file.Save()); saving != nil {
+			err = errors.Join(err, saving)
+		}
+	}
+	j.salvage(blocks)
+	return j.result(err)
+}
+
+func (j *job) emptyResult() Result {
+	res, _ := failure(nil)
+	res.Stop = StopEmpty
+	n := j.f.Outs - len(j.f.Known)
+	res.setEstimates(summary{parts: make([]montecarlo.Estimate, n), correlations: make([]float64, n*(n-1)/2)}, j.f.signature)
+	return res
+}
+
+// A block is the partial result of one block of a stage.
+type block struct {
+	tally
+	tails tails
+}
+
+func (j *job) newBlocks() *run.Blocks[block] {
+	return &run.Blocks[block]{Do: j.doBlock, Merge: j.mergeBlock}
+}
+
+func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
+	w.Rand.SeedStream(j.stage.seed, uint64(k))
+	if b.tails == nil {
+		b.tails = make(tails, j.width)
+	}
+	b.reset(j.width)
+	s := j.scratchOf(w)
+	at, left := j.stage.block(k)
+	for left > 0 && !w.Halted() {
+		n := min(left, batchSize(j.dim, j.width))
+		got, err := j.evaluate(w, &j.rule, at, n, nil)
+		b.points, b.evals = b.points+int64(len(got.values)/j.width), b.evals+int64(got.evals)
+		if err != nil {
+			return err
+		}
+		if !b.open.add(j.rule.Layout, got.values, &s.pairs) {
+			return j.checkFinite(w, got.values)
+		}
+		b.tails.add(got.values, &s.pairs)
+		at.First, left = at.First+int64(n), left-n
+	}
+	return nil
+}
+
+func (j *job) mergeBlock(k int64, b *block) error {
+	j.addToShard(b)
+	j.next = k + 1
+	if j.stage.closesShard(k) {
+		j.closeShard()
+	}
+	return j.pause()
+}
+
+func (j *job) addToShard(b *block) {
+	j.shard.merge(&b.tally, &j.rule)
+	j.tails.drain(b.tails)
+}
+
+func (j *job) closeShard() {
+	j.total.merge(&j.shard, &j.rule)
+	j.shard.reset(j.width)
+	// A fifth more each time keeps the history short, and even on a log scale.
+	if n := len(j.history); n == 0 || j.evals() >= j.history[n-1].Evals/5*6 {
+		if e, ok := j.total.evidence(j.rule.Layout); ok && !e.makeshift {
+			j.history = append(j.history, Snapshot{j.summarise(e, &j.rule).parts[0], j.evals()})
+		}
+	}
+}
+
+// salvage adds to the total what a run that ended early left on the way to it.
+func (j *job) salvage(blocks *run.Blocks[block]) {
+	j.total.merge(&j.shard, &j.rule)
+	j.shard.reset(j.width)
+	for _, b := range blocks.Unmerged {
+		j.total.evals += b.evals
+		j.total.open.merge(&b.open) // which counts only if any points will do
+		j.tails.drain(b.tails)
+	}
+}
+
+// pause does what is due between blocks.
+func (j *job) pause() error {
+	if j.reporter.Due() {
+		j.reporter.Report(j.progress(j.current()))
+	}
+	return named(j.file.SaveIfDue())
+}
+
+func (j *job) progress(e montecarlo.Estimate) montecarlo.Progress {
+	return montecarlo.Progress{Done: j.evals(), Total: j.opt.MaxEvals, Value: e.Value, StdErr: e.StdErr}
+}
+
+// current returns the estimate of the first component so far.
+func (j *job) current() montecarlo.Estimate {
+	var all tally
+	all.reset(j.width)
+	all.merge(&j.total, &j.rule)
+	all.merge(&j.shard, &j.rule)
+	if e, ok := all.evidence(j.rule.Layout); ok {
+		return j.summarise(e, &j.rule).parts[0]
+	}
+	if len(j.backup.parts) > 0 {
+		return j.backup.parts[0]
+	}
+	return noEstimate
+}
+
+func (j *job) evals() int64 {
+	return j.earlier.evals + j.tape.evals + j.stray + j.total.evals + j.shard.evals
+}
+
+// unspent returns what is left of MaxEvals between stages.
+func (j *job) unspent() int64 { return j.opt.MaxEvals - j.earlier.points - j.total.points }
+
+// nextSeed returns a seed that no other stage of the run has.
+func (j *job) nextSeed(stage int64) uint64 { return rng.NewStream(j.opt.Seed, uint64(stage)).Uint64() }
