@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // bounds maps the free scale on which methods move to the user's box.
@@ -21,12 +22,12 @@ func newBounds(box montecarlo.Box, dim int) (bounds, error) {
 		return nil, fmt.Errorf("mcmc: Bounds: %w", err)
 	}
 	if box.Dim() != dim {
-		return nil, invalidf("Bounds has %d dimensions for %d parameters", box.Dim(), dim)
+		return nil, pkg.Invalid("Bounds has %d dimensions for %d parameters", box.Dim(), dim)
 	}
 	b, bounded := make(bounds, dim), false
 	for i := range b {
 		b[i] = limits{box.Lower[i], box.Upper[i]}
-		bounded = bounded || isFinite(b[i].lower) || isFinite(b[i].upper)
+		bounded = bounded || check.Finite(b[i].lower) || check.Finite(b[i].upper)
 	}
 	if !bounded {
 		return nil, nil
@@ -36,7 +37,7 @@ func newBounds(box montecarlo.Box, dim int) (bounds, error) {
 
 // toFree returns the free coordinate of an x strictly inside the limits.
 func (l limits) toFree(x float64) float64 {
-	switch hasLower, hasUpper := isFinite(l.lower), isFinite(l.upper); {
+	switch hasLower, hasUpper := check.Finite(l.lower), check.Finite(l.upper); {
 	case hasLower && hasUpper:
 		return logDistance(x, l.lower) - logDistance(l.upper, x)
 	case hasLower:
@@ -49,7 +50,7 @@ func (l limits) toFree(x float64) float64 {
 
 // logDistance returns log(a − b), even if the difference overflows.
 func logDistance(a, b float64) float64 {
-	if d := a - b; isFinite(d) {
+	if d := a - b; check.Finite(d) {
 		return math.Log(d)
 	}
 	return math.Log(a/2-b/2) + math.Ln2
@@ -58,7 +59,7 @@ func logDistance(a, b float64) float64 {
 // toUser returns the x for the free coordinate u, the slope dx/du, and the
 // logarithm of its size (up to a constant) with that logarithm's derivative.
 func (l limits) toUser(u float64) (x, slope, logJacobian, dLogJacobian float64) {
-	switch hasLower, hasUpper := isFinite(l.lower), isFinite(l.upper); {
+	switch hasLower, hasUpper := check.Finite(l.lower), check.Finite(l.upper); {
 	case hasLower && hasUpper:
 		// Measuring from the nearer limit keeps the digits that matter there.
 		e := math.Exp(-math.Abs(u))
@@ -85,9 +86,9 @@ func (l limits) toUser(u float64) (x, slope, logJacobian, dLogJacobian float64) 
 // infinite on the limit itself.
 func (l limits) inward(x float64) float64 {
 	switch {
-	case x == l.lower && isFinite(x):
+	case x == l.lower && check.Finite(x):
 		return math.Nextafter(x, l.upper)
-	case x == l.upper && isFinite(x):
+	case x == l.upper && check.Finite(x):
 		return math.Nextafter(x, l.lower)
 	}
 	return x

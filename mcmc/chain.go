@@ -2,7 +2,6 @@ package mcmc
 
 import (
 	"context"
-	"fmt"
 	"iter"
 	"math"
 
@@ -30,7 +29,7 @@ type Chain struct {
 // TargetESS and Checkpoint unset. Workers and Progress are not used.
 func NewChain(ctx context.Context, t montecarlo.Target, start []float64, opt Options) (*Chain, error) {
 	if opt.Chains > 1 || opt.TargetESS != 0 || opt.Checkpoint != (montecarlo.Checkpoint{}) {
-		return nil, invalidf("a Chain cannot have several Chains, a TargetESS or a Checkpoint")
+		return nil, pkg.Invalid("a Chain cannot have several Chains, a TargetESS or a Checkpoint")
 	}
 	c := &Chain{left: math.MaxInt64}
 	if opt.Draws > 0 {
@@ -48,7 +47,7 @@ func NewChain(ctx context.Context, t montecarlo.Target, start []float64, opt Opt
 	}
 	pool, err := run.NewPool(ctx, 1)
 	if err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	defer pool.Close()
 	c.chain, c.x = newChain(s, t, 0), make([]float64, s.dim)
@@ -65,6 +64,9 @@ func NewChain(ctx context.Context, t montecarlo.Target, start []float64, opt Opt
 //
 // It returns nil once Draws or MaxEvals is used up, or after an error.
 func (c *Chain) Next() []float64 {
+	if c.chain == nil {
+		return nil
+	}
 	if c.walker+1 < len(c.chain.walkers) {
 		c.walker++
 	} else {
@@ -90,19 +92,42 @@ func (c *Chain) All() iter.Seq[[]float64] {
 }
 
 // LogProb returns the target's log density at the last draw.
-func (c *Chain) LogProb() float64 { return c.chain.columnsOf(c.walker)[len(c.x)+logProbColumn][0] }
+func (c *Chain) LogProb() float64 {
+	if c.chain == nil {
+		return math.NaN()
+	}
+	return c.chain.columnsOf(c.walker)[len(c.x)+logProbColumn][0]
+}
 
 // Err returns the error that ended the chain, if any.
-func (c *Chain) Err() error { return c.chain.err }
+func (c *Chain) Err() error {
+	if c.chain == nil {
+		return pkg.Invalid("the Chain is empty: make one with NewChain")
+	}
+	return c.chain.err
+}
 
 // Evals returns the number of calls of the target so far.
-func (c *Chain) Evals() int64 { return c.chain.evals }
+func (c *Chain) Evals() int64 {
+	if c.chain == nil {
+		return 0
+	}
+	return c.chain.evals
+}
 
 // Stats says how the chain has fared, but for what takes stored draws to know:
 // Divergent and EBFMI.
-func (c *Chain) Stats() ChainStats { return c.chain.stats(nil) }
+func (c *Chain) Stats() ChainStats {
+	if c.chain == nil {
+		return ChainStats{}
+	}
+	return c.chain.stats()
+}
 
 // Warnings returns the doubts that can be had without stored draws.
 func (c *Chain) Warnings() montecarlo.Warnings {
-	return samplerDoubts([]*chain{c.chain}, []ChainStats{c.Stats()})
+	if c.chain == nil {
+		return nil
+	}
+	return samplerWarnings([]chainDraws{c.chain.walkerDraws(0, 0)})
 }

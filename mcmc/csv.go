@@ -7,6 +7,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // WriteCSV writes a header and then a row for each draw: the columns .chain,
@@ -16,21 +18,22 @@ import (
 //	as_draws_df(read.csv(path, check.names = FALSE))
 //
 // A name that a spreadsheet would take for a formula or a number is written
-// after an apostrophe, so that it stays text.
+// after an apostrophe, so that it stays text. So is .log_weight, which posterior
+// would take for the weights of the draws.
 func (r *Result) WriteCSV(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	header := []string{".chain", ".iteration", ".draw"}
-	for _, name := range r.setup.Names {
+	for _, name := range r.info.names {
 		header = append(header, asText(name))
 	}
 	err := csv.NewWriter(out).WriteAll([][]string{header})
 	var row []byte
-	for k, columns := range r.columns {
+	for k, c := range r.chains {
 		for t := 0; t < r.draws && err == nil; t++ {
 			row = strconv.AppendInt(row[:0], int64(k+1), 10)
 			row = strconv.AppendInt(append(row, ','), int64(t+1), 10)
 			row = strconv.AppendInt(append(row, ','), int64(k*r.draws+t+1), 10)
-			for _, column := range columns[:r.Dim()] {
+			for _, column := range c.params {
 				row = strconv.AppendFloat(append(row, ','), column[t], 'g', -1, 64)
 			}
 			row = append(row, '\n')
@@ -51,7 +54,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 func asText(name string) string {
 	trimmed := strings.TrimSpace(name)
 	number, err := strconv.ParseFloat(trimmed, 64)
-	if strings.IndexAny(trimmed, "=+-@'") == 0 || strings.IndexAny(name, "\t\r\n") == 0 || err == nil && isFinite(number) {
+	if name == ".log_weight" || strings.IndexAny(trimmed, "=+-@'") == 0 || strings.IndexAny(name, "\t\r\n") == 0 || err == nil && check.Finite(number) {
 		return "'" + name
 	}
 	return name

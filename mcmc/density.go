@@ -2,9 +2,12 @@ package mcmc
 
 import (
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 )
 
 // A density is one chain's view of the target: on the free scale, counted, and
@@ -21,22 +24,23 @@ type density struct {
 
 	evals, budget int64
 	cut           bool
-	unusable      int64     // values that were NaN or +Inf
-	unusableAt    []float64 // where the first was
+	overBudget    bool      // it was cut off by the budget
+	notFinite     int64     // values that were NaN or +Inf
+	notFiniteAt   []float64 // where the first was
 
 	user, slope, dLogJacobian []float64
 }
 
 func (d *density) init(t montecarlo.Target, s *setup) {
-	d.bounds, d.user, d.unusableAt = s.bounds, newVector(s.dim), newVector(s.dim)
+	d.bounds, d.user, d.notFiniteAt = s.bounds, arith.NewVector(s.dim), arith.NewVector(s.dim)
 	if s.bounds != nil {
-		d.slope, d.dLogJacobian = newVector(s.dim), newVector(s.dim)
+		d.slope, d.dLogJacobian = arith.NewVector(s.dim), arith.NewVector(s.dim)
 	}
 	switch t := t.(type) {
 	case montecarlo.TargetFunc:
 		d.value = t
 	case montecarlo.GradFunc: // whose LogProb allocates
-		unused := newVector(s.dim)
+		unused := arith.NewVector(s.dim)
 		d.value, d.gradient = func(x []float64) float64 { return t(unused, x) }, t
 	case montecarlo.GradTarget:
 		d.value, d.gradient = t.LogProb, t.LogProbGrad
@@ -45,72 +49,71 @@ func (d *density) init(t montecarlo.Target, s *setup) {
 	}
 }
 
-// charge counts one call of the user's function, if one may be made.
-func (d *density) charge() bool {
-	if d.cut || d.evals >= d.budget || d.worker.Halted() {
-		d.cut = true
+// count counts one call of the user's function, if one may be made.
+func (d *density) count() bool {
+	if d.cut || d.evals >= d.budget {
+		d.overBudget, d.cut = d.overBudget || !d.cut, true
 		return false
 	}
 	d.evals++
 	return true
 }
 
-// logProb returns the log density at the free point u.
+// halted reports whether the chain is cut off. It must follow each call of a function
+// of the user's, whose value is dropped if so.
+func (d *density) halted() bool {
+	d.cut = d.cut || d.worker.Halted()
+	return d.cut
+}
+
+// logProb returns the log density at the free point u. The target gets a copy, so it
+// does no harm by writing to its argument.
 func (d *density) logProb(u []float64) float64 {
-	x, logJacobian := u, 0.0
-	if d.bounds != nil {
-		x, logJacobian = d.user, d.bounds.toUser(d.user, u)
-	}
-	if !allFinite(x) || !d.charge() {
+	logJacobian := d.bounds.toUser(d.user, u)
+	if !check.AllFinite(d.user) || !d.count() {
 		return math.Inf(-1)
 	}
-	logp := d.value(x)
-	if logp <= math.MaxFloat64 {
+	switch logp := d.value(d.user); {
+	case d.halted():
+		return math.Inf(-1)
+	case logp <= math.MaxFloat64:
 		return logp + logJacobian
 	}
-	return d.setAside(x)
+	return d.noteNotFinite(u)
 }
 
 // logProbGrad is logProb that also sets grad, unless it returns −Inf.
 func (d *density) logProbGrad(grad, u []float64) float64 {
-	x, logJacobian := u, 0.0
+	copy(d.user, u)
+	logJacobian := 0.0
 	for i, l := range d.bounds {
 		var term float64
 		d.user[i], d.slope[i], term, d.dLogJacobian[i] = l.toUser(u[i])
-		x, logJacobian = d.user, logJacobian+term
+		logJacobian += term
 	}
-	if !allFinite(x) || !d.charge() {
+	if !check.AllFinite(d.user) || !d.count() {
 		return math.Inf(-1)
 	}
-	logp := d.gradient(grad, x)
-	if math.IsInf(logp, -1) {
-		return logp
+	logp := d.gradient(slices.Clip(grad), d.user)
+	if d.halted() || math.IsInf(logp, -1) {
+		return math.Inf(-1)
 	}
 	for i := range d.bounds {
 		grad[i] = grad[i]*d.slope[i] + d.dLogJacobian[i]
 	}
-	if !isFinite(logp) || !allFinite(grad) {
-		return d.setAside(x)
+	if !check.Finite(logp) || !check.AllFinite(grad) {
+		return d.noteNotFinite(u)
 	}
 	return logp + logJacobian
 }
 
-// setAside treats an unusable value at x as a density of zero, and notes it.
+// noteNotFinite treats NaN or +Inf at u as a density of zero, and notes it.
 // It is not an error, because the bold steps of warm-up overflow many a sound
 // model.
-func (d *density) setAside(x []float64) float64 {
-	if d.unusable == 0 {
-		copy(d.unusableAt, x)
+func (d *density) noteNotFinite(u []float64) float64 {
+	if d.notFinite == 0 {
+		d.bounds.toUser(d.notFiniteAt, u)
 	}
-	d.unusable++
+	d.notFinite++
 	return math.Inf(-1)
-}
-
-// cacheLine is the span, in bytes, over which one core's writes slow another.
-const cacheLine = 128
-
-// newVector returns a slice that shares no cache line with another chain's.
-func newVector(n int) []float64 {
-	const pad = cacheLine / 8
-	return make([]float64, n+2*pad)[pad : pad+n : pad+n]
 }

@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 )
 
 // Ensemble moves a population of walkers, each by the positions of the others, so
@@ -45,13 +48,22 @@ func (m Ensemble) profile(dim int) (profile, error) {
 	p := profile{warmup: 1000 + 200*min(dim, 500), draws: 1000, thin: min(3+dim, 40), walkers: cmp.Or(m.Walkers, max(3*dim, 12))}
 	p.workspace = float64(p.walkers) * (100 + 10*float64(dim))
 	if least := max(2*dim, 4); p.walkers < least {
-		return p, invalidf("Walkers is %d, want at least %d for %d parameters", m.Walkers, least, dim)
+		return p, pkg.Invalid("Walkers is %d, want at least %d for %d parameters", m.Walkers, least, dim)
 	}
 	if m.Move < MoveMixed || m.Move > MoveDifferential {
-		return p, invalidf("Move is %d, want one of the EnsembleMove constants", m.Move)
+		return p, pkg.Invalid("Move is %d, want one of the EnsembleMove constants", m.Move)
 	}
 	return p, nil
 }
+
+const (
+	stretchShare = 0.25
+	// The share of differential moves that take the whole difference is ter Braak's.
+	// The jitters are the relative spreads of the multiples.
+	wholeDifferenceShare, wholeDifferenceJitter, differenceJitter = 0.1, 1e-4, 0.1
+	// A walker is an outlier this far in log density below the best.
+	outlierDepth, outlierDepthPerDim = 30, 4
+)
 
 type ensemble struct {
 	*chain
@@ -59,28 +71,26 @@ type ensemble struct {
 	y    []float64
 }
 
-func (m Ensemble) newKernel(c *chain) kernel { return &ensemble{c, m.Move, newVector(c.setup.dim)} }
+func (m Ensemble) newKernel(c *chain) kernel {
+	return &ensemble{c, m.Move, arith.NewVector(c.setup.dim)}
+}
 
 // begin scatters the other walkers around the first. Moves never leave the
 // subspace that the walkers span, so each coordinate is scattered on its own scale,
 // and no walker may be left on top of the first.
 func (e *ensemble) begin() {
-	s := newSurveyor(e.chain, e.at)
-	s.calibrate()
+	scales := e.newton(e.at).Scales()
 	for k := 1; k < len(e.walkers); k++ {
 		w, from := &e.walkers[k], e.at
 		copy(w.x, from.x)
 		w.logp = from.logp
 		for try := 0; slices.Equal(w.x, from.x); try++ {
 			if try == 100 || e.cut {
-				e.bounds.toUser(e.user, e.at.x)
-				e.fail(invalidf("found no room for the walkers around the start %v", e.user))
+				e.fail(pkg.Invalid("found no room for the walkers around the start %v", e.userPoint()))
 				return
 			}
 			offset := randomOffset(&e.r, len(w.x))
-			for i := range offset {
-				offset[i] *= s.axes.At(i, i)
-			}
+			floats.Mul(offset, scales)
 			e.displace(w, offset)
 		}
 	}
@@ -89,18 +99,18 @@ func (e *ensemble) begin() {
 func (e *ensemble) warm(i int) {
 	e.step()
 	if eighth := e.setup.Warmup / 8; eighth > 0 && i > 0 && i%eighth == 0 && i <= 4*eighth {
-		e.recallStragglers()
+		e.resetOutliers()
 	}
 }
 
-// recallStragglers moves walkers that are stranded where the density is
+// resetOutliers moves walkers that are stranded where the density is
 // negligible. They could take for ever to come back by themselves.
-func (e *ensemble) recallStragglers() {
+func (e *ensemble) resetOutliers() {
 	best := slices.MaxFunc(e.walkers, func(a, b point) int { return cmp.Compare(a.logp, b.logp) })
 	for k := range e.walkers {
-		if w := &e.walkers[k]; w.logp < best.logp-30-4*float64(e.setup.dim) {
+		if w := &e.walkers[k]; w.logp < best.logp-outlierDepth-outlierDepthPerDim*float64(e.setup.dim) {
 			// Stopping short of the best walker keeps the directions that they span.
-			for t := 0.5; t > 1e-6 && w.logp < best.logp-30; t /= 4 {
+			for t := 0.5; t > 1e-6 && w.logp < best.logp-outlierDepth; t /= 4 {
 				for i, v := range best.x {
 					e.y[i] = v + t*(w.x[i]-v)
 				}
@@ -116,7 +126,7 @@ func (e *ensemble) step() {
 	accepted := 0
 	for k := range e.walkers {
 		var logRatio float64
-		if e.move == MoveStretch || e.move == MoveMixed && e.r.Float64() < 0.25 {
+		if e.move == MoveStretch || e.move == MoveMixed && e.r.Float64() < stretchShare {
 			logRatio = e.stretch(k)
 		} else {
 			e.differential(k)
@@ -150,9 +160,9 @@ func (e *ensemble) differential(k int) {
 	}
 	// A multiple that varies keeps the walkers off a lattice, and unlike added
 	// noise it is the same in all coordinates.
-	gamma := bestStride(2*len(e.y)) * (1 + 0.1*e.r.NormFloat64())
-	if e.r.Float64() < 0.1 {
-		gamma = 1 + 1e-4*e.r.NormFloat64()
+	gamma := optimalWalkScale(2*len(e.y)) * (1 + differenceJitter*e.r.NormFloat64())
+	if e.r.Float64() < wholeDifferenceShare {
+		gamma = 1 + wholeDifferenceJitter*e.r.NormFloat64()
 	}
 	from, to := e.walkers[a].x, e.walkers[b].x
 	for i, v := range e.walkers[k].x {

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -23,7 +23,7 @@ const (
 
 // A FiniteChain is a Markov chain on the states 0 to n−1, given by its
 // transition matrix. It is immutable, so goroutines may share it.
-// Make one with [NewFiniteChain].
+// Make one with [NewFiniteChain]: the zero value has no states.
 type FiniteChain struct {
 	p          *mat.Dense
 	cumulative [][]float64 // of each row, ending in exactly 1
@@ -35,7 +35,7 @@ type FiniteChain struct {
 func NewFiniteChain(rows [][]float64) (*FiniteChain, error) {
 	n := len(rows)
 	if n == 0 || n > maxFiniteStates {
-		return nil, fmt.Errorf("mcmc: %w: the transition matrix has %d rows, want 1 to %d", montecarlo.ErrInvalid, n, maxFiniteStates)
+		return nil, pkg.Invalid("the transition matrix has %d rows, want 1 to %d", n, maxFiniteStates)
 	}
 	for i, row := range rows {
 		if err := checkFiniteDistribution(fmt.Sprintf("rows[%d]", i), row, n); err != nil {
@@ -56,29 +56,21 @@ func NewFiniteChain(rows [][]float64) (*FiniteChain, error) {
 
 func checkFiniteDistribution(name string, p []float64, n int) error {
 	if len(p) != n {
-		return fmt.Errorf("mcmc: %w: %s has length %d, want %d, the number of states", montecarlo.ErrInvalid, name, len(p), n)
+		return pkg.Invalid("%s has length %d, want %d, the number of states", name, len(p), n)
 	}
 	if j := slices.IndexFunc(p, func(v float64) bool { return v < 0 || math.IsNaN(v) }); j >= 0 {
-		return fmt.Errorf("mcmc: %w: %s[%d] is %v, want a probability", montecarlo.ErrInvalid, name, j, p[j])
+		return pkg.Invalid("%s[%d] is %v, want a probability", name, j, p[j])
 	}
-	if sum := sumInOrder(p); math.Abs(sum-1) > finiteTolerance {
-		return fmt.Errorf("mcmc: %w: %s sums to %v, want 1", montecarlo.ErrInvalid, name, sum)
+	if sum := numeric.Sum(p); math.Abs(sum-1) > finiteTolerance {
+		return pkg.Invalid("%s sums to %v, want 1", name, sum)
 	}
 	return nil
-}
-
-// sumInOrder is floats.Sum without its dependence on how x is aligned.
-func sumInOrder(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += v
-	}
-	return sum
 }
 
 func normaliseFiniteRows(p *mat.Dense) {
 	for i := range p.RawMatrix().Rows {
 		row := p.RawRowView(i)
-		floats.Scale(1/sumInOrder(row), row)
+		floats.Scale(1/numeric.Sum(row), row)
 	}
 }
 
@@ -111,7 +103,7 @@ func (c *FiniteChain) Walk(r *rng.Rand, start, steps int) iter.Seq[int] {
 func (c *FiniteChain) After(start []float64, k int) ([]float64, error) {
 	n := c.States()
 	if k < 0 {
-		return nil, fmt.Errorf("mcmc: %w: k is %d, want 0 or more steps", montecarlo.ErrInvalid, k)
+		return nil, pkg.Invalid("k is %d, want 0 or more steps", k)
 	}
 	if err := checkFiniteDistribution("start", start, n); err != nil {
 		return nil, err
@@ -122,7 +114,7 @@ func (c *FiniteChain) After(start []float64, k int) ([]float64, error) {
 		for i, share := range now {
 			floats.AddScaled(next, share, p.RawRowView(i))
 		}
-		floats.ScaleTo(now, 1/sumInOrder(next), next)
+		floats.ScaleTo(now, 1/numeric.Sum(next), next)
 	}
 	// A squaring costs as much as n steps, and halves the number left.
 	power := c.p
@@ -147,10 +139,12 @@ func (c *FiniteChain) After(start []float64, k int) ([]float64, error) {
 // is not unique and the error names two of them. The time is at most cubic in
 // the number of states.
 func (c *FiniteChain) Stationary() ([]float64, error) {
+	if c.States() == 0 {
+		return nil, pkg.Invalid("the FiniteChain has no states: make one with NewFiniteChain")
+	}
 	class := c.closedClassFrom(0)
 	if stray := slices.Index(c.stepsTo(class[0]), unreachable); stray >= 0 {
-		return nil, fmt.Errorf("mcmc: %w: the stationary distribution is not unique: states %d and %d lie in different closed classes",
-			montecarlo.ErrInvalid, class[0], c.closedClassFrom(stray)[0])
+		return nil, pkg.Invalid("the stationary distribution is not unique: states %d and %d lie in different closed classes", class[0], c.closedClassFrom(stray)[0])
 	}
 	p := make([][]float64, len(class))
 	for i, from := range class {
@@ -161,7 +155,7 @@ func (c *FiniteChain) Stationary() ([]float64, error) {
 	}
 	shares, ok := solveByStateReduction(p)
 	if !ok {
-		return nil, fmt.Errorf("mcmc: %w: the chance of passing between some states is too small for a float64", montecarlo.ErrInvalid)
+		return nil, pkg.Invalid("the chance of passing between some states is too small for a float64")
 	}
 	pi := make([]float64, c.States())
 	for i, s := range class {
@@ -180,7 +174,7 @@ func solveByStateReduction(p [][]float64) (pi []float64, ok bool) {
 	for k := n - 1; k > 0; k-- {
 		// Watch the chain only while it is below k.
 		down := p[k][:k]
-		if exit[k] = sumInOrder(down); exit[k] == 0 {
+		if exit[k] = numeric.Sum(down); exit[k] == 0 {
 			continue
 		}
 		for j := range down {
@@ -217,6 +211,9 @@ func solveByStateReduction(p [][]float64) (pi []float64, ok bool) {
 func (c *FiniteChain) InDetailedBalance(weights []float64) bool {
 	if len(weights) != c.States() {
 		panic("mcmc: InDetailedBalance needs one weight for each state")
+	}
+	if len(weights) == 0 {
+		return false
 	}
 	largest := slices.Max(weights)
 	if valid := slices.Min(weights) >= 0 && largest > 0 && !math.IsInf(largest, 0); !valid {

@@ -7,7 +7,7 @@ const unreachable = -1
 
 // Irreducible reports whether every state can be reached from every other.
 func (c *FiniteChain) Irreducible() bool {
-	return !slices.Contains(c.stepsFrom(0), unreachable) && !slices.Contains(c.stepsTo(0), unreachable)
+	return c.States() > 0 && !slices.Contains(c.stepsFrom(0), unreachable) && !slices.Contains(c.stepsTo(0), unreachable)
 }
 
 // Period returns the greatest common divisor of the lengths of the paths from a

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -47,11 +49,11 @@ func (m Gibbs) profile(dim int) (profile, error) {
 	lastIn := make([]int, dim) // one more than the last block that has the parameter
 	for k, b := range m.Blocks {
 		if len(b.Params) == 0 || b.Draw != nil && (b.Proposal != nil || b.TargetAcceptance != 0) {
-			return p, invalidf("Blocks[%d] has no Params, or has both a Draw and a Proposal", k)
+			return p, pkg.Invalid("Blocks[%d] has no Params, or has both a Draw and a Proposal", k)
 		}
 		for _, i := range b.Params {
 			if i < 0 || i >= dim || lastIn[i] == k+1 {
-				return p, invalidf("Blocks[%d].Params is %v, want different indices below %d", k, b.Params, dim)
+				return p, pkg.Invalid("Blocks[%d].Params is %v, want different indices below %d", k, b.Params, dim)
 			}
 			lastIn[i] = k + 1
 		}
@@ -60,7 +62,7 @@ func (m Gibbs) profile(dim int) (profile, error) {
 		}
 	}
 	if i := slices.Index(lastIn, 0); i >= 0 && len(m.Blocks) > 0 {
-		return p, invalidf("Blocks leaves out parameter %d", i)
+		return p, pkg.Invalid("Blocks leaves out parameter %d", i)
 	}
 	return p, nil
 }
@@ -74,7 +76,7 @@ type gibbs struct {
 
 func (m Gibbs) newKernel(c *chain) kernel {
 	dim := c.setup.dim
-	g := &gibbs{chain: c, blocks: m.Blocks, x: newVector(dim), y: newVector(dim)}
+	g := &gibbs{chain: c, blocks: m.Blocks, x: arith.NewVector(dim), y: arith.NewVector(dim)}
 	if len(g.blocks) == 0 {
 		g.blocks = make([]Block, dim)
 		for i := range g.blocks {
@@ -107,7 +109,7 @@ func (g *gibbs) sweep(warmupStep int) {
 			accepted++
 		}
 		if warmupStep >= 0 {
-			g.moves[k].tuner.learn(logRatio, warmupStep, g.setup.Warmup)
+			g.moves[k].tuner.Learn(arith.Acceptance(logRatio), warmupStep, g.setup.Warmup)
 		}
 	}
 	g.accepted += float64(accepted) / float64(len(g.blocks))
@@ -115,29 +117,22 @@ func (g *gibbs) sweep(warmupStep int) {
 
 func (g *gibbs) draw(k int) {
 	b := &g.blocks[k]
-	if g.worker.Halted() {
-		g.cut = true
+	drawn := slices.Clip(g.y[:len(b.Params)])
+	if b.Draw(&g.r, drawn, g.userPoint()); g.halted() {
 		return
 	}
-	x, drawn := g.at.x, g.y[:len(b.Params)]
-	if g.bounds != nil {
-		x = g.user
-		g.bounds.toUser(x, g.at.x)
-	}
-	b.Draw(&g.r, drawn, x)
 	for j, i := range b.Params {
 		if g.at.x[i] = drawn[j]; g.bounds != nil {
 			g.at.x[i] = g.bounds[i].toFree(g.bounds[i].inward(drawn[j]))
 		}
 	}
-	usable := allFinite(g.at.x)
+	usable := check.AllFinite(g.at.x)
 	if last := k+1 == len(g.blocks) || g.blocks[k+1].Draw == nil; usable && last {
 		g.at.logp = g.logProb(g.at.x)
-		usable = isFinite(g.at.logp)
+		usable = check.Finite(g.at.logp)
 	}
 	if !usable {
-		g.bounds.toUser(g.user, g.at.x)
-		g.fail(notFinitef("after Blocks[%d].Draw gave %v, the target has no finite log density at %v", k, drawn, g.user))
+		g.fail(pkg.NotFinite("after Blocks[%d].Draw gave %v, the target has no finite log density at %v", k, drawn, g.userPoint()))
 	}
 }
 
@@ -165,7 +160,7 @@ func (g *gibbs) move(k int) (logRatio float64, moved bool) {
 
 func (g *gibbs) code(c *checkpoint.Codec) {
 	for k := range g.moves {
-		g.moves[k].tuner.code(c)
+		g.moves[k].tuner.Code(c)
 	}
 }
 

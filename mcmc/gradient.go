@@ -7,6 +7,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 )
 
 // CheckGradient compares t's gradient at x with finite differences of its log
@@ -18,30 +19,36 @@ import (
 func CheckGradient(t montecarlo.GradTarget, x []float64) error {
 	switch {
 	case check.IsNil(t):
-		return invalidf("the target is nil")
-	case len(x) == 0 || !allFinite(x):
-		return invalidf("x is %v, want finite numbers", x)
+		return pkg.Invalid("the target is nil")
+	case len(x) == 0 || !check.AllFinite(x):
+		return pkg.Invalid("x is %v, want finite numbers", x)
 	}
 	// Starting from NaN catches a function that adds to grad, or skips an entry.
-	grad, y := slices.Repeat([]float64{math.NaN()}, len(x)), slices.Clone(x)
-	logp := t.LogProbGrad(grad, y)
-	if !isFinite(logp) || !allFinite(grad) {
-		return notFinitef("at %v the log density is %v and the gradient, which must be overwritten, is %v", x, logp, grad)
+	grad, y := slices.Clip(slices.Repeat([]float64{math.NaN()}, len(x))), make([]float64, len(x))
+	logp := t.LogProbGrad(grad, lend(y, x))
+	if !check.Finite(logp) || !check.AllFinite(grad) {
+		return pkg.NotFinite("at %v the log density is %v and the gradient, which must be overwritten, is %v", x, logp, grad)
 	}
-	if plain := t.LogProb(y); !(math.Abs(plain-logp) <= 1e-9*(1+math.Abs(logp))) {
-		return invalidf("at %v LogProb is %v but LogProbGrad returns %v", x, plain, logp)
+	if plain := t.LogProb(lend(y, x)); !(math.Abs(plain-logp) <= 1e-9*(1+math.Abs(logp))) {
+		return pkg.Invalid("at %v LogProb is %v but LogProbGrad returns %v", x, plain, logp)
 	}
 	for i, v := range x {
 		size := cmp.Or(math.Abs(v), 1)
-		slope, agrees := checkSlope(grad[i], 1e-2*max(size, 1), 1e-12*clamp(size, 1e-20, 1), 1e-6, func(h float64) float64 {
-			y[i] = v + h
+		slope, agrees := checkSlope(grad[i], 1e-2*max(size, 1), 1e-12*arith.Clamp(size, 1e-20, 1), 1e-6, func(h float64) float64 {
+			lend(y, x)[i] += h
 			return t.LogProb(y)
 		})
-		if y[i] = v; !agrees {
-			return invalidf("at %v, grad[%d] is %.7g but the slope of the log density is %.7g", x, i, grad[i], slope)
+		if !agrees {
+			return pkg.Invalid("at %v, grad[%d] is %.7g but the slope of the log density is %.7g", x, i, grad[i], slope)
 		}
 	}
 	return nil
+}
+
+// lend returns dst as a copy of x, for a function that might write to it.
+func lend(dst, x []float64) []float64 {
+	copy(dst, x)
+	return dst
 }
 
 // checkSlope takes central differences of f at 0, on steps from the longest down,

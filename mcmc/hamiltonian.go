@@ -2,13 +2,33 @@ package mcmc
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
+	"github.com/montecarlo/montecarlo/mcmc/internal/warmup"
+)
+
+// A Metric says which linear change of coordinates, also known as a mass matrix,
+// a Hamiltonian method learns during warm-up.
+type Metric int
+
+// The choices of Metric.
+const (
+	// MetricAuto learns a scale for each parameter, and corrects as many further
+	// directions as need it: from none up to a dense matrix. If the method has a
+	// StepSize of your own, it means MetricIdentity.
+	MetricAuto Metric = iota
+	// MetricIdentity learns nothing.
+	MetricIdentity
+	// MetricDiagonal learns the scales alone.
+	MetricDiagonal
+	// MetricDense corrects every direction. Beyond 512 parameters, it and
+	// MetricAuto correct at most 32.
+	MetricDense
 )
 
 // dynamics holds the settings that NUTS, HMC and MALA share.
@@ -19,159 +39,130 @@ type dynamics struct {
 	maxDepth int
 }
 
-func (d dynamics) profile(dim, warmup, draws, thin int) (profile, error) {
-	p := profile{warmup: warmup, draws: draws, thin: thin, hamiltonian: true}
-	p.workspace = float64(dim) * float64(2*min(dim, maxRank)+4*trailCapacity(dim)+100)
+func (d dynamics) profile(dim, warmupSteps, draws, thin int) (profile, error) {
+	p := profile{warmup: warmupSteps, draws: draws, thin: thin, hamiltonian: true}
+	p.workspace = warmup.Workspace(dim) + 100*float64(dim)
 	if d.metric < MetricAuto || d.metric > MetricDense {
-		return p, invalidf("Metric is %d, want one of the Metric constants", d.metric)
+		return p, pkg.Invalid("Metric is %d, want one of the Metric constants", d.metric)
 	}
 	return p, cmp.Or(checkSize("StepSize", d.stepSize), checkRate("TargetAcceptance", d.target))
 }
 
-// A phase is a point of phase space. Its momentum and force are in the
-// coordinates that the metric makes standard, so the mass is 1.
-type phase struct {
-	x, p, grad, force []float64
-	logp              float64
-}
-
-func newPhase(dim int) phase {
-	v := newVector(4 * dim)
-	return phase{x: v[:dim], p: v[dim:][:dim], grad: v[2*dim:][:dim], force: v[3*dim:]}
-}
-
-func (z *phase) set(from *phase) {
-	copy(z.x[:4*len(z.x)], from.x[:4*len(z.x)]) // the four slices are adjacent
-	z.logp = from.logp
-}
-
-// energy is +Inf, not NaN, for a trajectory that has overflowed.
-func (z *phase) energy() float64 {
-	if e := floats.Dot(z.p, z.p)/2 - z.logp; isFinite(e) {
-		return e
-	}
-	return math.Inf(1)
-}
-
-// divergentEnergy is the rise in energy at which a trajectory is given up.
-const divergentEnergy = 1000
-
 // hamiltonian is the kernel of NUTS, HMC and MALA.
 type hamiltonian struct {
 	*chain
-	dynamics
-	// transition moves now, and returns the acceptance statistic.
-	transition func() float64
+	sampler *hmc.Sampler
+	warmup  *warmup.Hamiltonian
+	// move takes one step of the method's own kind.
+	move func() hmc.Transition
 
-	now, trial, before phase
-	velocity           []float64
-	shape              metric
-	epsilon            float64 // the step size in use
-	tree               tree
-	warmup             hamiltonianWarmup
-
-	badGradient bool
-	_           [cacheLine]byte
+	stepSize, fixedStepSize float64 // the one in use, and the user's or 0
+	doublings, depthHits    int64
+	badGradient             bool
+	_                       arith.Pad
 }
 
 func newHamiltonian(c *chain, d dynamics) *hamiltonian {
 	if d.metric == MetricAuto && d.stepSize > 0 {
 		d.metric = MetricIdentity
 	}
-	dim := c.setup.dim
-	h := &hamiltonian{
-		chain: c, dynamics: d, now: newPhase(dim), trial: newPhase(dim), before: newPhase(dim),
-		velocity: newVector(dim), shape: newMetric(dim),
-	}
-	h.tree.init(dim)
-	c.at.x = h.now.x
+	h := &hamiltonian{chain: c, sampler: hmc.New(c.setup.dim, c.logProbGrad, &c.r), fixedStepSize: d.stepSize}
+	h.warmup = warmup.NewHamiltonian(h.sampler, warmup.HamiltonianOptions{
+		Steps: c.setup.Warmup, StepSize: d.stepSize, Acceptance: d.target, MaxDepth: d.maxDepth,
+		Structure: warmup.Structure(d.metric), Halted: c.halted,
+	})
+	c.at.x = h.sampler.Now.X
 	return h
 }
 
 func (h *hamiltonian) begin() {
-	if h.now.logp = h.logProbGrad(h.now.grad, h.now.x); !isFinite(h.now.logp) {
-		h.bounds.toUser(h.user, h.now.x)
-		h.fail(notFinitef("the gradient at the start %v is NaN or infinite", h.user))
+	if !h.sampler.Evaluate() {
+		h.fail(pkg.NotFinite("the gradient at the start %v is NaN or infinite", h.userPoint()))
 		return
 	}
-	h.at.logp = h.now.logp
-	h.beginWarmup()
-}
-
-func (h *hamiltonian) step() { h.accepted += h.transition() }
-
-// launch gives the current point a fresh momentum, and returns its energy.
-func (h *hamiltonian) launch() float64 {
-	h.r.FillNorm(h.now.p)
-	return h.now.energy()
-}
-
-// moveTo makes z the current point.
-func (h *hamiltonian) moveTo(z *phase) {
-	h.now.set(z)
-	h.at.logp = z.logp
-}
-
-// leapfrog takes z one step along its trajectory, and returns its energy.
-func (h *hamiltonian) leapfrog(z *phase, epsilon float64) float64 {
-	floats.AddScaled(z.p, epsilon/2, z.force)
-	h.shape.velocity(h.velocity, z.p)
-	floats.AddScaled(z.x, epsilon, h.velocity)
-	if z.logp = h.logProbGrad(z.grad, z.x); math.IsInf(z.logp, -1) {
-		return math.Inf(1)
+	h.stepSize = h.warmup.Begin()
+	if h.at.logp = h.sampler.Now.LogProb; h.setup.Warmup == 0 {
+		h.endWarmup()
 	}
-	h.shape.force(z.force, z.grad)
-	floats.AddScaled(z.p, epsilon/2, z.force)
-	return z.energy()
 }
 
-// diverge notes a trajectory that blew up, unless it only met the end of the run.
-func (h *hamiltonian) diverge() {
-	if !h.cut {
+func (h *hamiltonian) warm(i int) {
+	switch {
+	case h.warmup.Exploring(i):
+		h.stepSize = h.warmup.Explore(i, h.stepSize)
+	case h.fixedStepSize > 0:
+		h.stepSize = h.fixedStepSize
+		h.move()
+	default:
+		h.stepSize = h.warmup.Learn(h.move().Acceptance)
+	}
+	if h.at.logp = h.sampler.Now.LogProb; i == h.setup.Warmup-1 {
+		h.endWarmup()
+	}
+}
+
+func (h *hamiltonian) endWarmup() {
+	h.stepSize, h.doublings, h.depthHits = h.warmup.End(), 0, 0
+	h.badGradient = !h.gradientAgrees() && !h.cut
+}
+
+func (h *hamiltonian) step() {
+	t := h.move()
+	if h.cut {
+		return
+	}
+	h.at.logp, h.energy = h.sampler.Now.LogProb, h.sampler.Now.Energy()
+	h.accepted += t.Acceptance
+	h.doublings += int64(t.Depth)
+	if t.Truncated {
+		h.depthHits++
+	}
+	if t.Divergent {
 		h.divergences++
-		h.diverged = true
 	}
+	t.Divergent = t.Divergent || h.transition.Divergent
+	h.transition = t
 }
 
-// checkGradient compares the gradient with the slope of the log density in one
+// gradientAgrees compares the gradient with the slope of the log density in one
 // random direction, which nearly always takes two evaluations. A wrong gradient
 // does not bias a chain, but it can slow it to a halt.
-func (h *hamiltonian) checkGradient() {
-	z := &h.trial
-	h.r.FillNorm(z.p)
-	floats.Scale(1/floats.Norm(z.p, 2), z.p)
-	h.shape.velocity(h.velocity, z.p)
-	_, agrees := checkSlope(floats.Dot(h.now.grad, h.velocity), 1e-2, 1e-10, 1e-3, func(t float64) float64 {
-		return h.logProb(floats.AddScaledTo(z.x, h.now.x, t, h.velocity))
+func (h *hamiltonian) gradientAgrees() bool {
+	const longest, shortest, tolerance = 1e-2, 1e-10, 1e-3 // in the target's own widths
+	now, y, direction := &h.sampler.Now, make([]float64, h.setup.dim), make([]float64, h.setup.dim)
+	h.r.FillNorm(y)
+	floats.Scale(1/floats.Norm(y, 2), y)
+	h.sampler.Metric.Velocity(direction, y)
+	_, agrees := checkSlope(floats.Dot(now.Grad, direction), longest, shortest, tolerance, func(t float64) float64 {
+		return h.logProb(floats.AddScaledTo(y, now.X, t, direction))
 	})
-	h.badGradient = !agrees && !h.cut
+	return agrees
 }
 
-func (h *hamiltonian) doubt() (montecarlo.Warning, bool) {
-	if !h.badGradient {
-		return montecarlo.Warning{}, false
+func (h *hamiltonian) warning() (w montecarlo.Warning) {
+	if h.badGradient {
+		w.Kind, w.Detail = WarnGradient, "it did not match the slope of the log density; CheckGradient finds the parameter"
 	}
-	detail := fmt.Sprintf("in chain %d it did not match the slope of the log density; CheckGradient finds the parameter", h.index+1)
-	return montecarlo.Warning{Kind: WarnGradient, Detail: detail}, true
+	return w
 }
 
 func (h *hamiltonian) code(c *checkpoint.Codec) {
-	c.Floats(h.now.grad)
-	c.Float(&h.epsilon)
+	c.Floats(h.sampler.Now.Grad)
+	c.Float(&h.stepSize)
 	c.Bool(&h.badGradient)
-	c.Int64(&h.tree.doublings)
-	c.Int64(&h.tree.depthHits)
-	h.shape.code(c)
-	h.warmup.code(c, h.setup.dim)
-	if c.Loading() && c.Check(!h.begun || h.epsilon > 0, "a step size is not positive") {
-		h.now.logp = h.at.logp
-		h.shape.force(h.now.force, h.now.grad)
+	c.Int64(&h.doublings)
+	c.Int64(&h.depthHits)
+	h.sampler.Metric.Code(c)
+	h.warmup.Code(c)
+	if c.Loading() && c.Check(!h.begun || h.exhausted || h.stepSize > 0, "a step size is not positive") {
+		h.sampler.Now.LogProb = h.at.logp
+		h.sampler.UpdateForce()
 	}
 }
 
 func (h *hamiltonian) describe(stats *ChainStats) {
-	stats.StepSize, stats.MetricRank = h.epsilon, len(h.shape.directions)
+	stats.StepSize, stats.MetricRank = h.stepSize, len(h.sampler.Metric.Directions)
 	if h.sampled() > 0 {
-		stats.TreeDepth, stats.MaxDepthHits = float64(h.tree.doublings)/h.sampled(), h.tree.depthHits
+		stats.TreeDepth, stats.MaxDepthHits = float64(h.doublings)/h.sampled(), h.depthHits
 	}
 }

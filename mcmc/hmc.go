@@ -3,6 +3,9 @@ package mcmc
 import (
 	"cmp"
 	"math"
+
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 )
 
 // HMC is Hamiltonian Monte Carlo with a set length of trajectory (Duane et al.
@@ -35,32 +38,13 @@ func (m HMC) profile(dim int) (profile, error) {
 
 func (m HMC) newKernel(c *chain) kernel {
 	h := newHamiltonian(c, m.dynamics())
-	h.transition = func() float64 {
-		epsilon, steps := h.epsilon*(0.8+0.4*h.r.Float64()), m.Steps
+	h.move = func() hmc.Transition {
+		stepSize, steps := h.stepSize*(0.8+0.4*h.r.Float64()), m.Steps
 		if steps == 0 {
 			time := math.Pi * (0.25 + 0.5*h.r.Float64())
-			steps = int(clamp(math.Round(time/epsilon), 1, 1<<defaultDepth))
+			steps = int(arith.Clamp(math.Round(time/stepSize), 1, 1<<defaultDepth))
 		}
-		return h.fixedTrajectory(epsilon, steps)
+		return h.sampler.Fixed(stepSize, steps)
 	}
 	return h
-}
-
-// fixedTrajectory proposes the end of a trajectory.
-func (h *hamiltonian) fixedTrajectory(epsilon float64, steps int) float64 {
-	startEnergy, logRatio := h.launch(), 0.0
-	h.trial.set(&h.now)
-	for range steps {
-		if logRatio = startEnergy - h.leapfrog(&h.trial, epsilon); logRatio < -divergentEnergy {
-			if steps > 1 { // a lone step that overshoots is just a rejected proposal
-				h.diverge()
-			}
-			break
-		}
-	}
-	if logRatio > -h.r.ExpFloat64() {
-		h.moveTo(&h.trial)
-	}
-	h.energy = h.now.energy()
-	return acceptance(logRatio)
 }

@@ -3,6 +3,8 @@ package mcmc
 import (
 	"cmp"
 	"math"
+
+	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 )
 
 // MALA is the Metropolis-adjusted Langevin algorithm (Roberts and Tweedie 1996).
@@ -34,6 +36,6 @@ func (m MALA) profile(dim int) (profile, error) {
 // the log of the Metropolis–Hastings ratio.
 func (m MALA) newKernel(c *chain) kernel {
 	h := newHamiltonian(c, m.dynamics())
-	h.transition = func() float64 { return h.fixedTrajectory(h.epsilon, 1) }
+	h.move = func() hmc.Transition { return h.sampler.Fixed(h.stepSize, 1) }
 	return h
 }

@@ -3,9 +3,13 @@ package mcmc
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+	"github.com/montecarlo/montecarlo/mcmc/internal/warmup"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -20,7 +24,8 @@ type Metropolis struct {
 	// TargetAcceptance, if not zero, makes warm-up scale the proposal's width
 	// until this share of moves is accepted; the width is then frozen. Good
 	// values run from 0.44 in one dimension to 0.234 in many. The proposal must
-	// be one of this package's random walks, or a Mixture or Reflect of them.
+	// be one of this package's random walks or a [TunableProposal], or a Mixture or
+	// Reflect that holds one.
 	TargetAcceptance float64
 }
 
@@ -36,7 +41,7 @@ func (m Metropolis) check(dim int) error {
 		return err
 	}
 	if m.TargetAcceptance > 0 && !hasWidth(m.Proposal) {
-		return invalidf("TargetAcceptance is set, but a %T has no width to tune", m.Proposal)
+		return pkg.Invalid("TargetAcceptance is set, but a %T has no width to tune: see TunableProposal", m.Proposal)
 	}
 	return nil
 }
@@ -44,29 +49,30 @@ func (m Metropolis) check(dim int) error {
 // A tunedProposal is a proposal with the factor that warm-up puts on its width.
 type tunedProposal struct {
 	proposal montecarlo.Proposal
-	tuner    rateTuner
+	tuner    warmup.RobbinsMonro
 }
 
 func (m Metropolis) tuned(dim int) tunedProposal {
 	if m.Proposal == nil {
-		return tunedProposal{Gaussian{}, newRateTuner(cmp.Or(m.TargetAcceptance, bestWalkRate(dim)), 1)}
+		return tunedProposal{Gaussian{}, warmup.RobbinsMonro{Target: cmp.Or(m.TargetAcceptance, optimalWalkRate(dim)), Scale: 1}}
 	}
-	return tunedProposal{byValue(m.Proposal), newRateTuner(m.TargetAcceptance, 1)}
+	return tunedProposal{byValue(m.Proposal), warmup.RobbinsMonro{Target: m.TargetAcceptance, Scale: 1}}
 }
 
-// bestWalkRate follows the acceptance rates at which a random walk explores a
+// optimalWalkRate follows the acceptance rates at which a random walk explores a
 // normal target fastest (Gelman, Roberts and Gilks 1996).
-func bestWalkRate(dim int) float64 { return 0.234 + 0.206/float64(dim) }
+func optimalWalkRate(dim int) float64 { return 0.234 + 0.206/float64(dim) }
 
 // propose is Propose at the tuned width, for a chain that fails on a NaN.
 func (p *tunedProposal) propose(c *chain, dst, x []float64) float64 {
-	logRatio := proposeScaled(p.proposal, &c.r, dst, x, p.tuner.scale)
-	bad := math.IsNaN(logRatio)
+	lent := lend(c.user[:len(x):len(x)], x)
+	logRatio := proposeScaled(p.proposal, &c.r, slices.Clip(dst), lent, p.tuner.Scale)
+	bad := !c.halted() && math.IsNaN(logRatio)
 	for _, v := range dst {
 		bad = bad || math.IsNaN(v)
 	}
 	if bad {
-		c.fail(notFinitef("from %v, the proposal gave %v with the log ratio %v", x, dst, logRatio))
+		c.fail(pkg.NotFinite("from %v, the proposal gave %v with the log ratio %v", x, dst, logRatio))
 	}
 	return logRatio
 }
@@ -74,7 +80,7 @@ func (p *tunedProposal) propose(c *chain, dst, x []float64) float64 {
 type metropolis struct {
 	*chain
 	tunedProposal
-	// thresholds is a stream apart, so that sprint can draw many moves at once
+	// thresholds is a stream apart, so that stepMany can draw many moves at once
 	// and many thresholds at once, and get what single steps would.
 	thresholds rng.Rand
 	y          []float64
@@ -82,12 +88,12 @@ type metropolis struct {
 }
 
 func (m Metropolis) newKernel(c *chain) kernel {
-	return &metropolis{chain: c, tunedProposal: m.tuned(c.setup.dim), y: newVector(c.setup.dim)}
+	return &metropolis{chain: c, tunedProposal: m.tuned(c.setup.dim), y: arith.NewVector(c.setup.dim)}
 }
 
 func (m *metropolis) begin() { m.thresholds.Seed(m.r.Uint64()) }
 
-func (m *metropolis) warm(i int) { m.tuner.learn(m.move(), i, m.setup.Warmup) }
+func (m *metropolis) warm(i int) { m.tuner.Learn(arith.Acceptance(m.move()), i, m.setup.Warmup) }
 
 func (m *metropolis) step() { m.move() }
 
@@ -104,26 +110,26 @@ func (m *metropolis) move() float64 {
 	return logRatio
 }
 
-// sprintBatch is how many steps' random numbers sprint draws at a time.
-const sprintBatch = 256
+// batchSteps is how many steps' random numbers stepMany draws at a time.
+const batchSteps = 256
 
-// sprint is step and record fused, for the commonest case: a spherical Gaussian
+// stepMany is step and record fused, for the commonest case: a spherical Gaussian
 // walk with no bounds.
-func (m *metropolis) sprint(n int64) bool {
+func (m *metropolis) stepMany(n int64) bool {
 	g, ok := m.proposal.(Gaussian)
 	dim := m.setup.dim
-	if !ok || len(g.Scales) > 0 || len(g.Factor) > 0 || m.bounds != nil || dim > sprintBatch {
+	if !ok || len(g.Scales) > 0 || len(g.Factor) > 0 || m.bounds != nil || dim > batchSteps {
 		return false
 	}
 	if m.noise == nil {
-		m.noise = newVector(sprintBatch * (dim + 1))
+		m.noise = arith.NewVector(batchSteps * (dim + 1))
 	}
-	for ; n > 0 && !m.cut; n -= sprintBatch {
-		steps := int(min(n, sprintBatch))
-		thresholds, normals := m.noise[:steps], m.noise[sprintBatch:][:steps*dim]
+	for ; n > 0 && !m.halted(); n -= batchSteps {
+		steps := int(min(n, batchSteps))
+		thresholds, normals := m.noise[:steps], m.noise[batchSteps:][:steps*dim]
 		m.thresholds.FillExp(thresholds)
 		m.r.FillNorm(normals)
-		m.walk(thresholds, normals, orOne(g.Sigma)*m.tuner.scale)
+		m.walk(thresholds, normals, orOne(g.Sigma)*m.tuner.Scale)
 	}
 	return true
 }
@@ -131,7 +137,7 @@ func (m *metropolis) sprint(n int64) bool {
 // walk takes a step for each threshold.
 func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 	c := m.chain
-	x, y, logp := c.at.x, m.y, c.at.logp
+	x, y, lent, logp := c.at.x, m.y, c.user, c.at.logp
 	columns, logps := c.draws[:len(x)], c.draws[len(x)+logProbColumn]
 	next, wait := c.nextDraw()
 	steps, accepted := 0, 0
@@ -139,15 +145,17 @@ func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 		finite := true
 		for i, v := range x {
 			v += float64(sigma * normals[i])
-			y[i], finite = v, finite && isFinite(v)
+			y[i], lent[i], finite = v, v, finite && check.Finite(v)
 		}
 		normals = normals[len(x):]
 		if finite {
-			if !c.charge() {
+			if !c.count() {
 				break
 			}
-			if proposed := c.value(y); !(proposed <= math.MaxFloat64) {
-				c.setAside(y)
+			if proposed := c.value(lent); c.halted() {
+				break
+			} else if !(proposed <= math.MaxFloat64) {
+				c.noteNotFinite(y)
 			} else if proposed-logp > -threshold {
 				x, y, logp = y, x, proposed
 				accepted++
@@ -169,7 +177,7 @@ func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 
 func (m *metropolis) code(c *checkpoint.Codec) {
 	c.Binary(&m.thresholds)
-	m.tuner.code(c)
+	m.tuner.Code(c)
 }
 
-func (m *metropolis) describe(stats *ChainStats) { stats.StepSize = m.tuner.scale }
+func (m *metropolis) describe(stats *ChainStats) { stats.StepSize = m.tuner.Scale }

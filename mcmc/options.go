@@ -1,16 +1,9 @@
 package mcmc
 
 import (
-	"cmp"
-	"fmt"
-	"math"
-	"math/bits"
 	"reflect"
-	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
-	"github.com/montecarlo/montecarlo/internal/run"
 )
 
 // Options controls a run. The zero value is a good one.
@@ -72,7 +65,7 @@ type Options struct {
 	Checkpoint montecarlo.Checkpoint
 }
 
-// A Method is one of this package's samplers.
+// A Method is one of this package's samplers. [Custom] makes one of your own.
 type Method interface {
 	// profile checks the method's fields against the number of parameters.
 	profile(dim int) (profile, error)
@@ -94,212 +87,29 @@ type Auto struct{}
 func (Auto) profile(dim int) (profile, error) { return AdaptiveMetropolis{}.profile(dim) }
 func (Auto) newKernel(c *chain) kernel        { return AdaptiveMetropolis{}.newKernel(c) }
 
-// resolveMethod returns the method as a value, and never Auto.
-func resolveMethod(m Method, hasGradient bool) (Method, error) {
+// methodValue returns the method as a value, or nil for the default.
+func methodValue(m Method) (Method, error) {
 	if v := reflect.ValueOf(m); v.Kind() == reflect.Pointer {
 		if v.IsNil() {
-			return nil, invalidf("Method is a nil %T", m)
+			return nil, pkg.Invalid("Method is a nil %T", m)
 		}
 		if value, ok := v.Elem().Interface().(Method); ok {
 			m = value
 		}
 	}
-	if _, auto := m.(Auto); m != nil && !auto {
-		return m, nil
+	if _, auto := m.(Auto); auto {
+		return nil, nil
 	}
-	if hasGradient {
+	return m, nil
+}
+
+// resolveMethod returns the method as a value, and never Auto.
+func resolveMethod(m Method, hasGradient bool) (Method, error) {
+	switch m, err := methodValue(m); {
+	case m != nil || err != nil:
+		return m, err
+	case hasGradient:
 		return NUTS{}, nil
 	}
 	return AdaptiveMetropolis{}, nil
-}
-
-const (
-	defaultChains    = 4
-	defaultMaxStored = 1 << (24 + bits.UintSize/16)
-	mostStored       = min(1<<40, math.MaxInt/8)
-	mostSteps        = 1 << 50 // of one chain, so that the total fits an int64
-
-	// revision numbers the layout of a chain's state and the algorithms that
-	// go on from it.
-	revision = 1
-)
-
-// A setup is a checked request, with its defaults filled in.
-type setup struct {
-	Options
-	profile profile
-	start   []float64
-	dim     int
-	bounds  bounds // nil if no parameter has any
-}
-
-func newSetup(start []float64, opt Options, hasGradient bool) (*setup, error) {
-	s := &setup{Options: opt, start: slices.Clone(start), dim: len(start)}
-	if s.dim == 0 && len(s.Starts) > 0 {
-		s.dim = len(s.Starts[0])
-	}
-	if s.dim == 0 {
-		return nil, invalidf("start is empty")
-	}
-	var err error
-	if s.Method, err = resolveMethod(s.Method, hasGradient); err != nil {
-		return nil, err
-	}
-	if s.profile, err = s.Method.profile(s.dim); err != nil {
-		return nil, err
-	}
-	s.profile.walkers = max(s.profile.walkers, 1)
-	for _, settle := range []func() error{s.settleChains, s.settleLength, s.settleBounds, s.checkReflection, s.settleNames} {
-		if err := settle(); err != nil {
-			return nil, err
-		}
-	}
-	return s, nil
-}
-
-func (s *setup) settleChains() error {
-	s.Chains = cmp.Or(s.Chains, len(s.Starts), defaultChains)
-	switch {
-	case s.Chains < 0 || s.Chains > run.MaxShards:
-		return invalidf("Chains is %d, want 0 to %d", s.Chains, run.MaxShards)
-	case len(s.Starts) > 0 && len(s.Starts) != s.Chains:
-		return invalidf("Starts has %d points for %d Chains", len(s.Starts), s.Chains)
-	case s.Warmup < 0:
-		return invalidf("Warmup is %d, want 0 or more; set SkipWarmup for none", s.Warmup)
-	case s.SkipWarmup && s.Warmup > 0:
-		return invalidf("Warmup is %d and SkipWarmup is set", s.Warmup)
-	case !s.SkipWarmup:
-		s.Warmup = cmp.Or(s.Warmup, s.profile.warmup)
-	}
-	return nil
-}
-
-// settleLength fills in the options that Continue may change.
-func (s *setup) settleLength() error {
-	switch {
-	case s.Draws < 0:
-		return invalidf("Draws is %d, want 0 or more", s.Draws)
-	case s.Thin < 0:
-		return invalidf("Thin is %d, want 0 or more", s.Thin)
-	case s.MaxEvals < 0 || 0 < s.MaxEvals && s.MaxEvals < int64(s.Chains):
-		return invalidf("MaxEvals is %d, want 0 or at least one for each of %d chains", s.MaxEvals, s.Chains)
-	case s.MaxStored < 0:
-		return invalidf("MaxStored is %d, want 0 or more", s.MaxStored)
-	}
-	if err := checkSize("TargetESS", s.TargetESS); err != nil {
-		return err
-	}
-	limit := float64(min(cmp.Or(s.MaxStored, defaultMaxStored), mostStored))
-	perDraw := float64(s.Chains) * float64(s.profile.walkers) * float64(s.columns())
-	if s.Draws == 0 {
-		s.Draws, s.Thin = s.profile.draws, cmp.Or(s.Thin, s.profile.thin)
-		if s.TargetESS > 0 {
-			s.Draws = int(max(1, min(100*float64(s.Draws), limit/perDraw)))
-		}
-	}
-	s.Thin = max(s.Thin, 1)
-
-	stored := perDraw * float64(s.Draws)
-	working := float64(s.Chains) * (s.profile.workspace + 8*float64(s.dim))
-	switch {
-	case stored > limit:
-		return invalidf("%d Draws from each of %d Chains would store %.4g numbers, and MaxStored allows %.4g: "+
-			"raise it, keep fewer with Thin, or use a Chain", s.Draws, s.Chains, stored, limit)
-	case working > max(limit, defaultMaxStored):
-		return invalidf("%d Chains of %T in %d dimensions would work with %.4g numbers: raise MaxStored to allow that",
-			s.Chains, s.Method, s.dim, working)
-	case float64(s.Warmup)+float64(s.Draws)*float64(s.Thin) > mostSteps:
-		return invalidf("Warmup + Draws × Thin is more than 2⁵⁰ steps")
-	}
-	return nil
-}
-
-func (s *setup) settleBounds() (err error) {
-	if s.bounds, err = newBounds(s.Bounds, s.dim); err != nil {
-		return err
-	}
-	if len(s.Starts) == 0 {
-		return s.checkStart("start", s.start)
-	}
-	for k, x := range s.Starts {
-		if err := s.checkStart(fmt.Sprintf("Starts[%d]", k), x); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *setup) checkStart(name string, x []float64) error {
-	if len(x) != s.dim {
-		return invalidf("%s has %d parameters, want %d", name, len(x), s.dim)
-	}
-	for i, v := range x {
-		if !isFinite(v) {
-			return invalidf("%s[%d] is %v, want a finite number", name, i, v)
-		}
-		if s.bounds != nil && (v <= s.bounds[i].lower || v >= s.bounds[i].upper) {
-			return invalidf("%s[%d] is %v, want it strictly between its Bounds, %v and %v",
-				name, i, v, s.bounds[i].lower, s.bounds[i].upper)
-		}
-	}
-	return nil
-}
-
-func (s *setup) settleNames() error {
-	if len(s.Names) == 0 {
-		s.Names = make([]string, s.dim)
-		for i := range s.Names {
-			s.Names[i] = fmt.Sprintf("x[%d]", i+1)
-		}
-		return nil
-	}
-	if len(s.Names) != s.dim {
-		return invalidf("Names has %d entries for %d parameters", len(s.Names), s.dim)
-	}
-	taken := map[string]bool{"": true, ".chain": true, ".iteration": true, ".draw": true}
-	for i, name := range s.Names {
-		if taken[name] {
-			return invalidf("Names[%d] is %q, which is empty, repeated or reserved", i, name)
-		}
-		taken[name] = true
-	}
-	s.Names = slices.Clone(s.Names)
-	return nil
-}
-
-// The columns of a walker's draws that follow its parameters.
-const (
-	logProbColumn = iota
-	energyColumn
-	divergentColumn
-)
-
-// columns returns how many numbers a walker keeps at each draw.
-func (s *setup) columns() int {
-	if s.profile.hamiltonian {
-		return s.dim + divergentColumn + 1
-	}
-	return s.dim + logProbColumn + 1
-}
-
-// stepsFor returns how many steps a chain takes to keep the given draws.
-func (s *setup) stepsFor(draws int) int64 { return int64(s.Warmup) + int64(draws)*int64(s.Thin) }
-
-// drawsAfter returns how many draws a chain has kept after the given steps.
-func (s *setup) drawsAfter(steps int64) int {
-	return int(max(steps-int64(s.Warmup), 0) / int64(s.Thin))
-}
-
-// settings lists what decides the draws.
-func (s *setup) settings() checkpoint.Settings {
-	settings := checkpoint.Settings{}
-	for name, value := range map[string]any{
-		"Method": s.Method, "Dim": s.dim, "Start": s.start, "Starts": s.Starts,
-		"Chains": s.Chains, "Warmup": s.Warmup, "Draws": s.Draws, "Thin": s.Thin,
-		"TargetESS": s.TargetESS, "MaxEvals": s.MaxEvals, "Seed": s.Seed,
-		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper,
-	} {
-		settings.Add(name, value)
-	}
-	return settings
 }

@@ -29,19 +29,19 @@ type Plan struct {
 // are not used.
 func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 	if opt.TargetESS != 0 || opt.Checkpoint != (montecarlo.Checkpoint{}) {
-		return nil, invalidf("a Plan cannot have a TargetESS or a Checkpoint")
+		return nil, pkg.Invalid("a Plan cannot have a TargetESS or a Checkpoint")
 	}
 	s, err := setupFor(t, start, opt)
 	if err != nil {
 		return nil, err
 	}
 	request := planRequest{s.start, s.Options}
-	if err := checkPlain("Method", s.Method); err != nil {
-		return nil, err
+	if err := planTypes.Check("Method", s.Method); err != nil {
+		return nil, pkg.Wrap(err)
 	}
 	data, err := planFormat.Seal(nil, request.code)
 	if err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	p := new(Plan)
 	if err := p.UnmarshalBinary(data); err != nil {
@@ -49,12 +49,6 @@ func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 	}
 	return p, nil
 }
-
-var (
-	runFormat   = checkpoint.Format{Kind: "mcmc.Run", Layout: 1, Revision: revision}
-	planFormat  = checkpoint.Format{Kind: "mcmc.Plan", Layout: 1, Revision: revision}
-	shardFormat = checkpoint.Format{Kind: "mcmc.Shard", Layout: 1}
-)
 
 // A planRequest is the stored part of a call.
 type planRequest struct {
@@ -67,7 +61,7 @@ func (r *planRequest) code(c *checkpoint.Codec) {
 		&r.start, &r.Starts, &r.Method, &r.Chains, &r.Warmup, &r.SkipWarmup, &r.Draws, &r.Thin,
 		&r.Bounds, &r.Names,
 	} {
-		codePlain(c, field)
+		planTypes.Code(c, field)
 	}
 	c.Int64(&r.MaxEvals)
 	c.Int64(&r.MaxStored)
@@ -76,7 +70,7 @@ func (r *planRequest) code(c *checkpoint.Codec) {
 
 func (p *Plan) check() error {
 	if p == nil || p.setup == nil {
-		return invalidf("the Plan is empty")
+		return pkg.Invalid("the Plan is empty")
 	}
 	return nil
 }
@@ -122,11 +116,11 @@ func (p *Plan) RunShard(ctx context.Context, t montecarlo.Target, shard int) ([]
 		return nil, err
 	}
 	if err := p.shards.Check(shard); err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	pool, err := run.NewPool(ctx, 1)
 	if err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	defer pool.Close()
 	c := newChain(s, t, shard)
@@ -135,6 +129,16 @@ func (p *Plan) RunShard(ctx context.Context, t montecarlo.Target, shard int) ([]
 		return nil, err
 	}
 	return p.shards.Seal(shard, c.codeWhole)
+}
+
+// CheckShard returns the number of the shard that RunShard made part from, or an
+// error if part is damaged or belongs to another plan.
+func (p *Plan) CheckShard(part []byte) (shard int, err error) {
+	if err := p.check(); err != nil {
+		return 0, err
+	}
+	shard, err = p.shards.Index(part)
+	return shard, pkg.Wrap(err)
 }
 
 // Merge gathers what RunShard returned, in any order. A shard that is missing,
@@ -149,10 +153,10 @@ func (p *Plan) Merge(parts [][]byte) (*Result, error) {
 		c := j.chains[k]
 		c.reserve(s.Draws)
 		c.codeWhole(codec)
-		codec.Check(c.spent || c.steps == s.stepsFor(s.Draws), "the chain is not finished")
+		codec.Check(c.exhausted || c.steps == s.stepsFor(s.Draws), "the chain is not finished")
 	})
 	if err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	return j.result(montecarlo.StopBudget), nil
 }

@@ -13,6 +13,16 @@ import (
 	"github.com/montecarlo/montecarlo/rng"
 )
 
+// A TunableProposal is a proposal of your own whose width warm-up can tune, if
+// [Metropolis] or a [Block] has a TargetAcceptance. Each chain keeps its own scale,
+// so the proposal needs no state.
+type TunableProposal interface {
+	montecarlo.Proposal
+	// ProposeScaled is Propose with the width multiplied by scale, which is
+	// positive. A smaller scale must get more moves accepted.
+	ProposeScaled(r *rng.Rand, dst, x []float64, scale float64) (logRatio float64)
+}
+
 // Independence proposes a fresh draw from a distribution, wherever the chain is.
 // It works well if that is close to the target and has heavier tails.
 type Independence struct {
@@ -24,10 +34,10 @@ type Independence struct {
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (p Independence) Validate(dim int) error {
 	if check.IsNil(p.Distribution) {
-		return invalidf("Independence.Distribution is nil")
+		return pkg.Invalid("Independence.Distribution is nil")
 	}
 	if n := p.Distribution.Dim(); n != dim {
-		return invalidf("Independence.Distribution has %d dimensions for %d coordinates", n, dim)
+		return pkg.Invalid("Independence.Distribution has %d dimensions for %d coordinates", n, dim)
 	}
 	return nil
 }
@@ -52,11 +62,11 @@ type AR1 struct {
 
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (p AR1) Validate(dim int) error {
-	if n := len(p.Mean); n != 0 && n != dim || !allFinite(p.Mean) {
-		return invalidf("AR1.Mean is %v, want %d finite numbers", p.Mean, dim)
+	if n := len(p.Mean); n != 0 && n != dim || !check.AllFinite(p.Mean) {
+		return pkg.Invalid("AR1.Mean is %v, want %d finite numbers", p.Mean, dim)
 	}
 	if ok := math.Abs(p.Rho) <= 1; !ok {
-		return invalidf("AR1.Rho is %v, want −1 to 1", p.Rho)
+		return pkg.Invalid("AR1.Rho is %v, want −1 to 1", p.Rho)
 	}
 	return checkSize("AR1.Sigma", p.Sigma)
 }
@@ -95,7 +105,7 @@ func (p Reflect) Validate(dim int) error {
 		return fmt.Errorf("mcmc: Reflect.Box: %w", err)
 	}
 	if p.Box.Dim() != dim {
-		return invalidf("Reflect.Box has %d dimensions for %d coordinates", p.Box.Dim(), dim)
+		return pkg.Invalid("Reflect.Box has %d dimensions for %d coordinates", p.Box.Dim(), dim)
 	}
 	if p.Proposal == nil {
 		return nil
@@ -104,7 +114,7 @@ func (p Reflect) Validate(dim int) error {
 		return err
 	}
 	if !hasMirrorSymmetry(p.Proposal) {
-		return invalidf("Reflect.Proposal is a %T whose steps are not known to be as likely as their mirror images", p.Proposal)
+		return pkg.Invalid("Reflect.Proposal is a %T whose steps are not known to be as likely as their mirror images", p.Proposal)
 	}
 	return nil
 }
@@ -154,11 +164,11 @@ type Mixture struct {
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (m Mixture) Validate(dim int) error {
 	if len(m.Proposals) == 0 {
-		return invalidf("Mixture.Proposals is empty")
+		return pkg.Invalid("Mixture.Proposals is empty")
 	}
 	if len(m.Weights) > 0 {
-		if total := m.total(); len(m.Weights) != len(m.Proposals) || slices.Min(m.Weights) < 0 || total == 0 || !isFinite(total) {
-			return invalidf("Mixture.Weights is %v, want %d numbers, none negative, with a positive finite sum",
+		if total := m.total(); len(m.Weights) != len(m.Proposals) || slices.Min(m.Weights) < 0 || total == 0 || !check.Finite(total) {
+			return pkg.Invalid("Mixture.Weights is %v, want %d numbers, none negative, with a positive finite sum",
 				m.Weights, len(m.Proposals))
 		}
 	}
@@ -233,7 +243,7 @@ func (g *gonumProposal) newBorrower() *borrower {
 
 func (g *gonumProposal) Validate(int) error {
 	if g.build == nil || check.IsNil(g.newBorrower().proposal) {
-		return invalidf("FromGonum was given no proposal")
+		return pkg.Invalid("FromGonum was given no proposal")
 	}
 	return nil
 }
@@ -252,7 +262,7 @@ func (g *gonumProposal) Propose(r *rng.Rand, dst, x []float64) float64 {
 // checkProposal asks any proposal that has a Validate method whether it is fit.
 func checkProposal(field string, p montecarlo.Proposal, dim int) error {
 	if check.IsNil(p) {
-		return invalidf("%s is nil", field)
+		return pkg.Invalid("%s is nil", field)
 	}
 	v, ok := p.(interface{ Validate(dim int) error })
 	if !ok {
@@ -314,7 +324,7 @@ func hasMirrorSymmetry(p montecarlo.Proposal) bool {
 // hasWidth reports whether proposeScaled can scale p, or a part of it.
 func hasWidth(p montecarlo.Proposal) bool {
 	switch p := byValue(p).(type) {
-	case Gaussian, Uniform, StudentT, Levy, VariableGaussian, Reflect:
+	case Gaussian, Uniform, StudentT, Levy, VariableGaussian, Reflect, TunableProposal:
 		return true
 	case Mixture:
 		return slices.ContainsFunc(p.Proposals, hasWidth)
@@ -346,6 +356,8 @@ func proposeScaled(p montecarlo.Proposal, r *rng.Rand, dst, x []float64, scale f
 		return p.propose(r, dst, x, scale)
 	case Mixture:
 		return proposeScaled(p.pick(r), r, dst, x, scale)
+	case TunableProposal:
+		return p.ProposeScaled(r, dst, x, scale)
 	}
 	return p.Propose(r, dst, x)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // checkReflection refuses a Reflect that limits a parameter with Bounds. Its box
@@ -11,14 +12,14 @@ import (
 func (s *setup) checkReflection() error {
 	for i := range s.Bounds.Dim() {
 		if hasLimit(s.Bounds, i) && methodReflects(s.Method, i) {
-			return invalidf("parameter %d is limited by both Bounds and a Reflect proposal: use one or the other", i)
+			return pkg.Invalid("parameter %d is limited by both Bounds and a Reflect proposal: use one or the other", i)
 		}
 	}
 	return nil
 }
 
 func hasLimit(box montecarlo.Box, i int) bool {
-	return isFinite(box.Lower[i]) || isFinite(box.Upper[i])
+	return check.Finite(box.Lower[i]) || check.Finite(box.Upper[i])
 }
 
 func methodReflects(m Method, param int) bool {

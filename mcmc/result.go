@@ -1,7 +1,9 @@
 package mcmc
 
 import (
+	"cmp"
 	"math"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -17,18 +19,52 @@ type Result struct {
 	// Names labels the parameters.
 	Names []string
 	// Chains describes each chain. Every walker of an [Ensemble] counts as one.
+	// Warnings, pictures and files number chains from 1, so chain k is Chains[k-1].
 	Chains []ChainStats
 	// Evals counts the calls of the target, warm-up included. A call that gives
 	// the gradient as well counts once.
 	Evals int64
 	Stop  montecarlo.StopReason
 
-	setup   *setup
+	info    runInfo
 	draws   int
-	columns [][][]float64 // by chain, then as chain.columnsOf has them
-	doubts  montecarlo.Warnings
-	summary func() []Summary
-	job     *job // nil if the chains cannot go on
+	chains  []chainDraws // none if the result came from JSON
+	verdict func() verdict
+
+	job        *job // nil if the chains cannot go on
+	transforms []transform
+}
+
+// runInfo is what a Result knows of the run that made it.
+type runInfo struct {
+	names        []string // a copy that the user cannot change
+	method       string
+	warmup, thin int
+	hamiltonian  bool
+	targetESS    float64
+	maxStored    int64
+}
+
+// chainDraws is one chain of a Result.
+type chainDraws struct {
+	params  [][]float64
+	logProb []float64
+	// Of a Hamiltonian method, and otherwise nil. See packTransition.
+	energy, transitions []float64
+
+	stats    ChainStats
+	steps    float64             // since warm-up
+	warnings montecarlo.Warnings // as warningKernel gives them
+}
+
+// newResult returns the result that holds the given chains, which are of one length.
+func newResult(info runInfo, chains []chainDraws, evals int64, stop montecarlo.StopReason) *Result {
+	r := &Result{Names: slices.Clone(info.names), Evals: evals, Stop: stop, info: info, chains: chains, draws: len(chains[0].params[0])}
+	for _, c := range chains {
+		r.Chains = append(r.Chains, c.stats)
+	}
+	r.verdict = sync.OnceValue(r.judge)
+	return r
 }
 
 // ChainStats says how one chain fared after warm-up.
@@ -56,33 +92,60 @@ type ChainStats struct {
 	MaxDepthHits int64
 
 	// Temperatures is the ladder of [Tempering], from 1 up, and SwapRates holds
-	// the share of swaps accepted between each rung and the next. RoundTrips
-	// counts the journeys of a state from the hottest rung to the coldest.
+	// the share of swaps accepted between each replica and the next. RoundTrips
+	// counts the journeys of a state from the hottest replica to the coldest.
 	Temperatures []float64
 	SwapRates    []float64
 	RoundTrips   int64
 }
 
 func (j *job) result(stop montecarlo.StopReason) *Result {
-	s := j.setup
-	r := &Result{Names: slices.Clone(s.Names), Stop: stop, setup: s, draws: j.goal}
+	s, draws, evals := j.setup, j.goal, int64(0)
 	for _, c := range j.chains {
-		r.Evals += c.evals
-		r.draws = min(r.draws, s.drawsAfter(c.steps))
+		draws, evals = min(draws, s.drawsAfter(c.steps)), evals+c.evals
 	}
+	var chains []chainDraws
 	for _, c := range j.chains {
 		for w := range c.walkers {
-			columns := make([][]float64, s.columns())
-			for i, column := range c.columnsOf(w) {
-				columns[i] = column[:r.draws:r.draws]
-			}
-			r.columns = append(r.columns, columns)
-			r.Chains = append(r.Chains, c.stats(columns))
+			chains = append(chains, c.walkerDraws(w, draws))
 		}
 	}
-	r.doubts = samplerDoubts(j.chains, r.Chains)
-	r.summary = sync.OnceValue(r.summarize)
-	return r
+	return newResult(runInfo{
+		names: s.Names, method: methodName(s.Method), warmup: s.Warmup, thin: s.Thin,
+		hamiltonian: s.profile.hamiltonian, targetESS: s.TargetESS, maxStored: s.MaxStored,
+	}, chains, evals, stop)
+}
+
+func methodName(m Method) string {
+	switch m := m.(type) {
+	case stateMoves:
+		return "Metropolis"
+	case Custom:
+		return cmp.Or(m.Name, "Custom")
+	}
+	return reflect.TypeOf(m).Name()
+}
+
+// walkerDraws returns the first n draws of a walker.
+func (c *chain) walkerDraws(walker, n int) chainDraws {
+	dim, columns := c.setup.dim, slices.Clone(c.columnsOf(walker))
+	for i, column := range columns {
+		columns[i] = column[:n:n]
+	}
+	d := chainDraws{params: columns[:dim], logProb: columns[dim+logProbColumn], stats: c.stats()}
+	if c.setup.profile.hamiltonian {
+		d.energy, d.transitions = columns[dim+energyColumn], columns[dim+transitionColumn]
+		d.stats.EBFMI = EBFMI(d.energy)
+		for t, packed := range d.transitions {
+			if unpackTransition(packed).Divergent {
+				d.stats.Divergent = append(d.stats.Divergent, t)
+			}
+		}
+	}
+	if c.sampled() > 0 {
+		d.steps, d.warnings = c.sampled(), c.warnings()
+	}
+	return d
 }
 
 // sampled returns the steps since warm-up, or NaN if there are none to divide by.
@@ -93,26 +156,14 @@ func (c *chain) sampled() float64 {
 	return math.NaN()
 }
 
-// stats describes the chain, and the draws of one walker if columns is not nil.
-func (c *chain) stats(columns [][]float64) ChainStats {
-	stats := ChainStats{Acceptance: c.accepted / c.sampled()}
-	if c.sampled() > 0 {
-		stats.Divergences = c.divergences
-	}
-	if s := c.setup; s.profile.hamiltonian && columns != nil {
-		stats.EBFMI = EBFMI(columns[s.dim+energyColumn])
-		for t, flag := range columns[s.dim+divergentColumn] {
-			if flag != 0 {
-				stats.Divergent = append(stats.Divergent, t)
-			}
-		}
-	}
+func (c *chain) stats() ChainStats {
+	stats := ChainStats{Acceptance: c.accepted / c.sampled(), Divergences: c.divergences}
 	c.kernel.describe(&stats)
 	return stats
 }
 
 // Dim returns the number of parameters.
-func (r *Result) Dim() int { return r.setup.dim }
+func (r *Result) Dim() int { return len(r.info.names) }
 
 // Draws returns the number of draws from each chain.
 func (r *Result) Draws() int { return r.draws }
@@ -120,18 +171,18 @@ func (r *Result) Draws() int { return r.draws }
 // Param returns the draws of parameter i, one slice a chain. The slices are the
 // result's own: do not modify them. It panics if i is out of range.
 func (r *Result) Param(i int) [][]float64 {
-	chains := make([][]float64, len(r.columns))
-	for k, columns := range r.columns {
-		chains[k] = columns[:r.Dim()][i]
+	chains := make([][]float64, len(r.chains))
+	for k, c := range r.chains {
+		chains[k] = c.params[i]
 	}
 	return chains
 }
 
 // LogProb returns the target's log density at each draw, as Param does.
 func (r *Result) LogProb() [][]float64 {
-	chains := make([][]float64, len(r.columns))
-	for k, columns := range r.columns {
-		chains[k] = columns[r.Dim()+logProbColumn]
+	chains := make([][]float64, len(r.chains))
+	for k, c := range r.chains {
+		chains[k] = c.logProb
 	}
 	return chains
 }
@@ -139,15 +190,90 @@ func (r *Result) LogProb() [][]float64 {
 // Derive returns f of each draw, one slice a chain, for [Summarize] or the
 // diagnostics. The function must not keep x.
 func (r *Result) Derive(f func(x []float64) float64) [][]float64 {
-	chains, x := make([][]float64, len(r.columns)), make([]float64, r.Dim())
-	for k, columns := range r.columns {
+	chains, x := make([][]float64, len(r.chains)), make([]float64, r.Dim())
+	for k, c := range r.chains {
 		chains[k] = make([]float64, r.draws)
 		for t := range chains[k] {
-			for i := range x {
-				x[i] = columns[i][t]
-			}
-			chains[k][t] = f(x)
+			chains[k][t] = f(c.draw(x, t))
 		}
 	}
 	return chains
+}
+
+// draw sets x to draw t, and returns it.
+func (c *chainDraws) draw(x []float64, t int) []float64 {
+	for i, column := range c.params {
+		x[i] = column[t]
+	}
+	return x
+}
+
+// Transform returns a result whose parameters, with the given names, are what f
+// writes to dst for each draw x. There may be more or fewer than Dim, within
+// MaxStored. The function must not keep either slice.
+//
+// The new result keeps the log densities and all that describes the sampler.
+// Continuing it continues r's chains, and transforms their draws again.
+func (r *Result) Transform(names []string, f func(dst, x []float64)) (*Result, error) {
+	stored := float64(len(names)) * float64(len(r.chains)) * float64(r.draws)
+	switch limit := storageLimit(r.info.maxStored); {
+	case len(r.chains) == 0:
+		return nil, errNoChains
+	case len(names) == 0 || f == nil:
+		return nil, pkg.Invalid("Transform needs at least one name, and a function")
+	case stored > limit:
+		return nil, pkg.Invalid("%d names would store %.4g numbers, and MaxStored allows %.4g", len(names), stored, limit)
+	}
+	if err := checkNames(names, len(names)); err != nil {
+		return nil, err
+	}
+	return r.transformed(transform{slices.Clone(names), f}), nil
+}
+
+var errNoChains = pkg.Invalid("the Result holds no draws")
+
+type transform struct {
+	names []string
+	f     func(dst, x []float64)
+}
+
+func (r *Result) transformed(tr transform) *Result {
+	chains, x, dst := slices.Clone(r.chains), make([]float64, r.Dim()), make([]float64, len(tr.names))
+	for k := range chains {
+		params := make([][]float64, len(dst))
+		for i := range params {
+			params[i] = make([]float64, r.draws)
+		}
+		for t := range r.draws {
+			tr.f(dst, chains[k].draw(x, t))
+			for i, v := range dst {
+				params[i][t] = v
+			}
+		}
+		chains[k].params = params
+	}
+	info := r.info
+	info.names = tr.names
+	out := newResult(info, chains, r.Evals, r.Stop)
+	out.job, out.transforms = r.job, append(slices.Clip(r.transforms), tr)
+	return out
+}
+
+// SelectChains returns a result that holds only the chains with the given numbers,
+// which count from 1 as they do in warnings, pictures and files. It shares r's
+// draws, and numbers its own chains afresh.
+//
+// Leave a chain out only if you know why it differs: it may be the one that is right.
+func (r *Result) SelectChains(numbers ...int) (*Result, error) {
+	if len(numbers) == 0 {
+		return nil, pkg.Invalid("no chains are selected")
+	}
+	chains := make([]chainDraws, len(numbers))
+	for i, k := range numbers {
+		if k < 1 || k > len(r.chains) || slices.Contains(numbers[:i], k) {
+			return nil, pkg.Invalid("chain %d is repeated, or is not among chains 1 to %d", k, len(r.chains))
+		}
+		chains[i] = r.chains[k-1]
+	}
+	return newResult(r.info, chains, r.Evals, r.Stop), nil
 }

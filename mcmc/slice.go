@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 )
 
 // Slice is slice sampling (Neal 2003), by stepping out and shrinking, on each
@@ -30,7 +32,7 @@ type slicer struct {
 	widths []float64
 }
 
-func (m Slice) newKernel(c *chain) kernel { return &slicer{c, m, newVector(c.setup.dim)} }
+func (m Slice) newKernel(c *chain) kernel { return &slicer{c, m, arith.NewVector(c.setup.dim)} }
 
 func (s *slicer) begin() {
 	for i := range s.widths {
@@ -47,7 +49,7 @@ func (s *slicer) warm(step int) {
 		before := s.at.x[i]
 		if s.update(i); s.method.Width == 0 {
 			// Two points of a slice lie a third of its length apart on average.
-			s.widths[i] = clamp(width+gain*(3*math.Abs(s.at.x[i]-before)-width), 1/widest, widest)
+			s.widths[i] = arith.ClampScale(width + gain*(3*math.Abs(s.at.x[i]-before)-width))
 		}
 	}
 }
@@ -80,7 +82,7 @@ func (s *slicer) update(i int) {
 	for n := steps - 1 - leftSteps; n > 0 && inside(right); n-- {
 		right += width
 	}
-	for !s.cut && isFinite(right-left) {
+	for !s.cut && check.Finite(right-left) {
 		v := left + (right-left)*s.r.Float64()
 		if v == from { // the interval has shrunk to nothing
 			break

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/mcmc/internal/warmup"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -25,7 +27,7 @@ func (c *chain) scatterStart() {
 
 // negligible reports whether a start would be too far out, given the log density
 // at the caller's.
-func (c *chain) negligible(logp, base float64) bool { return logp < base-10-2*float64(c.setup.dim) }
+func (c *chain) negligible(logp, base float64) bool { return logp < base-warmup.BulkDepth(c.setup.dim) }
 
 // scatterByProposal moves the chain by its own proposal, taking every move that is
 // not hopeless, and reports whether it moved. Unless the proposal is a plain random
@@ -81,4 +83,38 @@ func (c *chain) displace(p *point, offset []float64) {
 	for n, size := 0, 1.0/3; n < mostShrinks && !try(size); n++ {
 		size /= 3
 	}
+}
+
+// begin puts the chain at its starting point.
+func (c *chain) begin() {
+	s := c.setup
+	if c.observe == nil {
+		start := s.start
+		if len(s.Starts) > 0 {
+			start = s.Starts[c.index]
+		}
+		c.bounds.toFree(c.at.x, start)
+		if c.at.logp = c.logProb(c.at.x); !check.Finite(c.at.logp) {
+			c.fail(c.badStart(start))
+			return
+		}
+		if len(s.Starts) == 0 && s.Chains > 1 {
+			c.scatterStart()
+		}
+	}
+	c.kernel.begin()
+	c.resetCounts()
+}
+
+func (c *chain) badStart(start []float64) error {
+	value := "−Inf: start inside the target's support"
+	if c.notFinite > 0 {
+		value = "NaN or +Inf"
+	}
+	return pkg.NotFinite("the log density at the start %v is %s", start, value)
+}
+
+// newton returns a search that moves p.x.
+func (c *chain) newton(p *point) *warmup.Newton {
+	return warmup.NewNewton(c.logProb, c.halted, p.x, p.logp)
 }

@@ -28,27 +28,26 @@ func RunState[S montecarlo.State](ctx context.Context, newState func(r *rng.Rand
 ) (*Result, error) {
 	switch {
 	case newState == nil || observe == nil:
-		return nil, invalidf("newState or observe is nil")
+		return nil, pkg.Invalid("newState or observe is nil")
 	case dim < 1 || dim > defaultMaxStored/64:
-		return nil, invalidf("dim is %d, want 1 to %d", dim, defaultMaxStored/64)
+		return nil, pkg.Invalid("dim is %d, want 1 to %d", dim, defaultMaxStored/64)
 	case opt.Method != nil || len(opt.Bounds.Lower)+len(opt.Bounds.Upper)+len(opt.Starts) > 0:
-		return nil, invalidf("Method, Bounds and Starts do not apply to a State")
+		return nil, pkg.Invalid("Method, Bounds and Starts do not apply to a State")
 	}
 	opt.Method = stateMoves{func(r *rng.Rand) (montecarlo.State, func([]float64)) {
 		s := newState(r)
 		return s, func(dst []float64) { observe(dst, s) }
 	}}
+	file, err := openCheckpoint(&opt)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
 	s, err := newSetup(make([]float64, dim), opt, false)
 	if err != nil {
 		return nil, err
 	}
-	j := newJob(s, nil)
-	for _, c := range j.chains {
-		if c.kernel.(*stateWalk).state == nil {
-			return nil, invalidf("newState returned nil")
-		}
-	}
-	return j.run(ctx)
+	return newJob(s, nil).run(ctx, file)
 }
 
 // stateMoves is the Method of RunState.
@@ -66,19 +65,19 @@ type stateWalk struct {
 func (m stateMoves) newKernel(c *chain) kernel {
 	state, observe := m.newState(&c.r)
 	if check.IsNil(state) {
-		state = nil
+		c.fail(pkg.Invalid("newState returned nil"))
 	}
 	c.observe = func() {
-		if observe(c.at.x); !allFinite(c.at.x) {
-			c.fail(notFinitef("observe gave %v", c.at.x))
+		if observe(c.at.x); !c.halted() && !check.AllFinite(c.at.x) {
+			c.fail(pkg.NotFinite("observe gave %v", c.at.x))
 		}
 	}
 	return &stateWalk{c, state}
 }
 
 func (s *stateWalk) begin() {
-	if s.at.logp = -s.state.Energy(); !isFinite(s.at.logp) {
-		s.fail(notFinitef("the energy of chain %d's first state is %v", s.index+1, -s.at.logp))
+	if s.at.logp = -s.state.Energy(); !s.halted() && !check.Finite(s.at.logp) {
+		s.fail(pkg.NotFinite("the energy of chain %d's first state is %v", s.index+1, -s.at.logp))
 	}
 }
 
@@ -89,14 +88,14 @@ func (s *stateWalk) warm(i int) {
 }
 
 func (s *stateWalk) step() {
-	if !s.charge() {
+	if !s.count() {
 		return
 	}
 	delta, logRatio := s.state.Propose(&s.r)
 	switch {
-	case math.IsInf(delta, 1):
-	case !isFinite(delta) || math.IsNaN(logRatio):
-		s.fail(notFinitef("in step %d of chain %d, Propose gave the change of energy %v and the log ratio %v",
+	case s.halted() || math.IsInf(delta, 1):
+	case !check.Finite(delta) || math.IsNaN(logRatio):
+		s.fail(pkg.NotFinite("in step %d of chain %d, Propose gave the change of energy %v and the log ratio %v",
 			s.steps+1, s.index+1, delta, logRatio))
 	case logRatio-delta > -s.r.ExpFloat64():
 		s.state.Accept()
@@ -110,13 +109,14 @@ type storable interface {
 	encoding.BinaryUnmarshaler
 }
 
-// checkStorable returns an error if code could not store the chain.
-func (s *stateWalk) checkStorable() error {
-	if _, ok := s.state.(storable); !ok {
-		return invalidf("a Checkpoint needs %T to have MarshalBinary and UnmarshalBinary", s.state)
+func checkStorable(v any) error {
+	if _, ok := v.(storable); !ok {
+		return pkg.Invalid("a Checkpoint needs %T to have MarshalBinary and UnmarshalBinary", v)
 	}
 	return nil
 }
+
+func (s *stateWalk) checkStorable() error { return checkStorable(s.state) }
 
 func (s *stateWalk) code(c *checkpoint.Codec) { c.Binary(s.state.(storable)) }
 

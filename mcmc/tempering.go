@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 )
 
 // Tempering is parallel tempering, for targets with several modes. Each chain is
@@ -37,7 +36,12 @@ type Tempering struct {
 	Replicas int
 }
 
-const maxReplicas = 1000
+const (
+	maxReplicas     = 1000
+	referenceWidth  = 5    // in spreads of the hottest replica
+	leastRejection  = 0.05 // keeps temperatures apart where every swap is accepted
+	leastRoundTrips = 10
+)
 
 func (m Tempering) hottest() float64 { return cmp.Or(m.MaxTemperature, 500) }
 
@@ -47,11 +51,11 @@ func (m Tempering) replicas(dim int) int {
 
 func (m Tempering) profile(dim int) (profile, error) {
 	p, err := AdaptiveMetropolis{}.profile(dim)
-	if t := m.hottest(); t <= 1 || !isFinite(t) {
-		return p, invalidf("MaxTemperature is %v, want a finite number above 1, or 0", t)
+	if t := m.hottest(); t <= 1 || !check.Finite(t) {
+		return p, pkg.Invalid("MaxTemperature is %v, want a finite number above 1, or 0", t)
 	}
 	if n := m.replicas(dim); n < 2 || n > maxReplicas {
-		return p, invalidf("Replicas is %d, want 2 to %d, or 0", n, maxReplicas)
+		return p, pkg.Invalid("Replicas is %d, want 2 to %d, or 0", n, maxReplicas)
 	}
 	p.warmup, p.thin, p.workspace = 2*p.warmup, 2*p.thin, float64(m.replicas(dim))*(p.workspace+200)
 	return p, err
@@ -59,88 +63,89 @@ func (m Tempering) profile(dim int) (profile, error) {
 
 type tempering struct {
 	*chain
-	rungs  []rung // from the coldest up
-	tether tether
+	replicas  []replica // from the coldest up
+	reference reference
 	// Since warm-up, or during it since the ladder last moved.
 	sweeps, roundTrips int64
 }
 
-// A tether is a product of Student's t densities on 3 degrees of freedom.
-type tether struct{ centre, width []float64 }
+// A reference is the density that tempering leads to, here a product of Student's t
+// densities on 3 degrees of freedom.
+type reference struct{ centre, width []float64 }
 
 // logRatio returns the log of its density at x over that at y.
-func (t *tether) logRatio(x, y []float64) float64 {
+func (t *reference) logRatio(x, y []float64) float64 {
 	sum, product := 0.0, 1.0
 	for i, centre := range t.centre {
 		a, b := (x[i]-centre)/t.width[i], (y[i]-centre)/t.width[i]
-		if product *= (1 + b*b) / (1 + a*a); product > widest || product < 1/widest {
+		if product *= (1 + b*b) / (1 + a*a); product > arith.MaxScale || product < 1/arith.MaxScale {
 			sum, product = sum+math.Log(product), 1
 		}
 	}
 	return 2 * (sum + math.Log(product))
 }
 
-type rung struct {
+type replica struct {
 	*fittedWalk
-	swaps   float64 // the chances of swapping with the next rung, summed over sweeps
+	swaps   float64 // the chances of swapping with the next replica, summed over sweeps
 	fromTop bool    // the state here has been to the top since it was at the bottom
 }
 
 func (m Tempering) newKernel(c *chain) kernel {
-	t := &tempering{chain: c, rungs: make([]rung, m.replicas(c.setup.dim))}
-	t.tether = tether{newVector(c.setup.dim), newVector(c.setup.dim)}
-	for k := range t.rungs {
+	t := &tempering{chain: c, replicas: make([]replica, m.replicas(c.setup.dim))}
+	t.reference = reference{arith.NewVector(c.setup.dim), arith.NewVector(c.setup.dim)}
+	for k := range t.replicas {
 		at := c.at
 		if k > 0 {
-			at = &point{x: newVector(c.setup.dim)}
+			at = &point{x: arith.NewVector(c.setup.dim)}
 		}
-		t.rungs[k].fittedWalk = newFittedWalk(c, at, true)
-		t.rungs[k].tether = &t.tether
-		t.rungs[k].beta = math.Pow(m.hottest(), -float64(k)/float64(len(t.rungs)-1))
+		t.replicas[k].fittedWalk = newFittedWalk(c, at, true)
+		t.replicas[k].reference = &t.reference
+		t.replicas[k].beta = math.Pow(m.hottest(), -float64(k)/float64(len(t.replicas)-1))
 	}
 	return t
 }
 
 // begin gives every replica the coldest one's point, and its fit widened.
 func (t *tempering) begin() {
-	cold := t.rungs[0]
+	cold := t.replicas[0]
 	if t.setup.Warmup > 0 {
-		cold.survey()
+		cold.findBulk()
 	} else {
-		copy(cold.centre, cold.at.x)
+		copy(cold.fit.Centre, cold.at.x)
 	}
-	for _, r := range t.rungs[1:] {
+	for _, r := range t.replicas[1:] {
 		copy(r.at.x, cold.at.x)
 		r.at.logp = cold.at.logp
-		copy(r.centre, cold.centre)
-		r.factor.ScaleTri(1/math.Sqrt(r.beta), cold.factor)
+		copy(r.fit.Centre, cold.fit.Centre)
+		r.fit.Factor.ScaleTri(1/math.Sqrt(r.beta), cold.fit.Factor)
 	}
-	copy(t.tether.centre, cold.centre)
-	for i := range t.tether.width { // several times the spread of the hottest replica
-		t.tether.width[i] = 5 * floats.Norm(mat.Row(nil, i, t.rungs[len(t.rungs)-1].factor), 2)
+	copy(t.reference.centre, cold.fit.Centre)
+	for i := range t.reference.width {
+		t.reference.width[i] = referenceWidth * t.replicas[len(t.replicas)-1].fit.Spread(i)
 	}
 }
 
 func (t *tempering) warm(i int) {
 	refitted := false
-	for _, r := range t.rungs {
+	for _, r := range t.replicas {
 		refitted = r.warm(i)
 	}
 	t.swap()
-	if refitted && i+1 < t.rungs[0].fitSteps() { // the last fit is for the last ladder
+	if refitted && !t.replicas[0].windows.Final() { // the last fit is for the last ladder
 		t.respace()
 	}
 	if refitted || i == t.setup.Warmup-1 {
 		t.sweeps, t.roundTrips = 0, 0
-		for k := range t.rungs {
-			t.rungs[k].swaps = 0
+		for k := range t.replicas {
+			t.replicas[k].swaps = 0
 		}
 	}
 }
 
 func (t *tempering) step() {
-	t.accepted += t.rungs[0].step()
-	for _, r := range t.rungs[1:] {
+	t.accepted += t.replicas[0].step()
+	for _, r := range t.replicas[1:] {
 		r.step()
 	}
 	t.swap()
@@ -149,10 +154,10 @@ func (t *tempering) step() {
 // swap offers a swap to every other pair. Strict alternation lets a state keep
 // going in one direction until a swap fails, where a random choice would diffuse.
 func (t *tempering) swap() {
-	for k := range len(t.rungs) - 1 {
-		cold, hot := &t.rungs[k], &t.rungs[k+1]
-		logRatio := (cold.beta - hot.beta) * (hot.at.logp - cold.at.logp - t.tether.logRatio(hot.at.x, cold.at.x))
-		cold.swaps += acceptance(logRatio)
+	for k := range len(t.replicas) - 1 {
+		cold, hot := &t.replicas[k], &t.replicas[k+1]
+		logRatio := (cold.beta - hot.beta) * (hot.at.logp - cold.at.logp - t.reference.logRatio(hot.at.x, cold.at.x))
+		cold.swaps += arith.Acceptance(logRatio)
 		if int64(k%2) == t.steps%2 && logRatio > -t.r.ExpFloat64() {
 			cold.at.x, hot.at.x = hot.at.x, cold.at.x
 			cold.at.logp, hot.at.logp = hot.at.logp, cold.at.logp
@@ -160,20 +165,19 @@ func (t *tempering) swap() {
 		}
 	}
 	t.sweeps++
-	if t.rungs[0].fromTop {
+	if t.replicas[0].fromTop {
 		t.roundTrips++
 	}
-	t.rungs[0].fromTop, t.rungs[len(t.rungs)-1].fromTop = false, true
+	t.replicas[0].fromTop, t.replicas[len(t.replicas)-1].fromTop = false, true
 }
 
-// respace puts the inner rungs at equal steps of the cumulative rate of rejection.
+// respace puts the inner replicas at equal steps of the cumulative rate of rejection.
 func (t *tempering) respace() {
-	n := len(t.rungs)
+	n := len(t.replicas)
 	barrier, logBeta := make([]float64, n), make([]float64, n)
 	for k := 1; k < n; k++ {
-		// The constant keeps the rungs apart where every swap is accepted.
-		barrier[k] = barrier[k-1] + 1.05 - t.rungs[k-1].swaps/float64(t.sweeps)
-		logBeta[k] = math.Log(t.rungs[k].beta)
+		barrier[k] = barrier[k-1] + (1 + leastRejection) - t.replicas[k-1].swaps/float64(t.sweeps)
+		logBeta[k] = math.Log(t.replicas[k].beta)
 	}
 	above := 1
 	for k := 1; k < n-1; k++ {
@@ -182,17 +186,17 @@ func (t *tempering) respace() {
 			above++
 		}
 		share := (level - barrier[above-1]) / (barrier[above] - barrier[above-1])
-		t.rungs[k].beta = math.Exp(logBeta[above-1] + share*(logBeta[above]-logBeta[above-1]))
+		t.replicas[k].beta = math.Exp(logBeta[above-1] + share*(logBeta[above]-logBeta[above-1]))
 	}
 }
 
 func (t *tempering) code(c *checkpoint.Codec) {
-	c.Floats(t.tether.centre)
-	c.Floats(t.tether.width)
+	c.Floats(t.reference.centre)
+	c.Floats(t.reference.width)
 	c.Int64(&t.sweeps)
 	c.Int64(&t.roundTrips)
-	for k := range t.rungs {
-		r := &t.rungs[k]
+	for k := range t.replicas {
+		r := &t.replicas[k]
 		if k > 0 {
 			r.at.code(c)
 		}
@@ -204,18 +208,19 @@ func (t *tempering) code(c *checkpoint.Codec) {
 }
 
 func (t *tempering) describe(stats *ChainStats) {
-	stats.StepSize, stats.RoundTrips = t.rungs[0].stride.scale, t.roundTrips
-	for k, r := range t.rungs {
+	stats.StepSize, stats.RoundTrips = t.replicas[0].walk.Scale, t.roundTrips
+	for k, r := range t.replicas {
 		stats.Temperatures = append(stats.Temperatures, 1/r.beta)
-		if k < len(t.rungs)-1 {
+		if k < len(t.replicas)-1 {
 			stats.SwapRates = append(stats.SwapRates, r.swaps/float64(t.sweeps))
 		}
 	}
 }
 
-func (t *tempering) doubt() (montecarlo.Warning, bool) {
-	const enough = 10
-	detail := fmt.Sprintf("only %d states came down from the hottest replica in chain %d; raise Draws or Replicas",
-		t.roundTrips, t.index+1)
-	return montecarlo.Warning{Kind: WarnFewRoundTrips, Detail: detail}, t.roundTrips < enough
+func (t *tempering) warning() (w montecarlo.Warning) {
+	if t.roundTrips < leastRoundTrips {
+		w.Kind = WarnFewRoundTrips
+		w.Detail = fmt.Sprintf("only %d states came down from the hottest replica; raise Draws or Replicas", t.roundTrips)
+	}
+	return w
 }

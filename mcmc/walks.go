@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
 )
@@ -28,11 +29,11 @@ type Gaussian struct {
 // must be positive definite.
 func NewGaussian(cov mat.Symmetric) (Gaussian, error) {
 	if check.IsNil(cov) || cov.SymmetricDim() == 0 {
-		return Gaussian{}, invalidf("the covariance is empty")
+		return Gaussian{}, pkg.Invalid("the covariance is empty")
 	}
 	var chol mat.Cholesky
 	if !chol.Factorize(cov) {
-		return Gaussian{}, invalidf("the covariance is not positive definite")
+		return Gaussian{}, pkg.Invalid("the covariance is not positive definite")
 	}
 	g, upper := Gaussian{Factor: make([][]float64, cov.SymmetricDim())}, chol.RawU()
 	for i := range g.Factor {
@@ -49,19 +50,19 @@ func NewGaussian(cov mat.Symmetric) (Gaussian, error) {
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (g Gaussian) Validate(dim int) error {
 	if n := len(g.Scales); n != 0 && n != dim {
-		return invalidf("Gaussian.Scales has %d entries for %d coordinates", n, dim)
+		return pkg.Invalid("Gaussian.Scales has %d entries for %d coordinates", n, dim)
 	}
 	for i, scale := range g.Scales {
-		if scale <= 0 || !isFinite(scale) {
-			return invalidf("Gaussian.Scales[%d] is %v, want a positive finite number", i, scale)
+		if scale <= 0 || !check.Finite(scale) {
+			return pkg.Invalid("Gaussian.Scales[%d] is %v, want a positive finite number", i, scale)
 		}
 	}
 	if n := len(g.Factor); n != 0 && n != dim {
-		return invalidf("Gaussian.Factor has %d rows for %d coordinates", n, dim)
+		return pkg.Invalid("Gaussian.Factor has %d rows for %d coordinates", n, dim)
 	}
 	for i, row := range g.Factor {
-		if len(row) != i+1 || !allFinite(row) || row[i] == 0 {
-			return invalidf("Gaussian.Factor[%d] is %v, want %d finite numbers, the last not 0", i, row, i+1)
+		if len(row) != i+1 || !check.AllFinite(row) || row[i] == 0 {
+			return pkg.Invalid("Gaussian.Factor[%d] is %v, want %d finite numbers, the last not 0", i, row, i+1)
 		}
 	}
 	return checkSize("Gaussian.Sigma", g.Sigma)
@@ -145,7 +146,7 @@ func (t StudentT) Validate(int) error {
 func (t StudentT) Propose(r *rng.Rand, dst, x []float64) float64 {
 	nu, stretch := cmp.Or(t.Nu, 3), math.NaN()
 	if chi2, err := sample.NewChiSquared(nu); err == nil {
-		stretch = min(math.Sqrt(nu/chi2.Sample(r)), widest)
+		stretch = min(math.Sqrt(nu/chi2.Sample(r)), arith.MaxScale)
 	}
 	normalStep(r, dst, x, orOne(t.Sigma)*stretch)
 	return 0
@@ -164,7 +165,7 @@ type Levy struct {
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (l Levy) Validate(int) error {
 	if ok := l.Alpha == 0 || 0.1 <= l.Alpha && l.Alpha <= 2; !ok {
-		return invalidf("Levy.Alpha is %v, want 0.1 to 2, or 0", l.Alpha)
+		return pkg.Invalid("Levy.Alpha is %v, want 0.1 to 2, or 0", l.Alpha)
 	}
 	return checkSize("Levy.Sigma", l.Sigma)
 }
@@ -178,7 +179,7 @@ func (l Levy) Propose(r *rng.Rand, dst, x []float64) float64 {
 		u := math.Pi * (1 - r.Float64())
 		variance *= math.Sin(a*u) / math.Pow(math.Sin(u), 1/a) * math.Pow(math.Sin((1-a)*u)/r.ExpFloat64(), (1-a)/a)
 	}
-	normalStep(r, dst, x, orOne(l.Sigma)*min(math.Sqrt(variance), widest))
+	normalStep(r, dst, x, orOne(l.Sigma)*min(math.Sqrt(variance), arith.MaxScale))
 	return 0
 }
 
@@ -194,7 +195,7 @@ type VariableGaussian struct {
 // Validate returns an error unless the proposal is fit for dim coordinates.
 func (g VariableGaussian) Validate(int) error {
 	if g.Sigma == nil {
-		return invalidf("VariableGaussian.Sigma is nil")
+		return pkg.Invalid("VariableGaussian.Sigma is nil")
 	}
 	return nil
 }
@@ -207,7 +208,7 @@ func (g VariableGaussian) Propose(r *rng.Rand, dst, x []float64) float64 {
 func (g VariableGaussian) propose(r *rng.Rand, dst, x []float64, scale float64) float64 {
 	forth := g.Sigma(x)
 	squared := normalStep(r, dst, x, scale*forth)
-	if forth <= 0 || !isFinite(forth) {
+	if forth <= 0 || !check.Finite(forth) {
 		return math.NaN() // no step could ever leave x
 	}
 	back := g.Sigma(dst)

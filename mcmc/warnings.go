@@ -1,12 +1,17 @@
 package mcmc
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/moments"
+	"github.com/montecarlo/montecarlo/mcmc/internal/diagnostics"
 )
 
 // The kinds of warning that this package adds to those of package montecarlo.
@@ -20,6 +25,8 @@ const (
 	WarnLowEBFMI montecarlo.WarningKind = "low E-BFMI"
 	// WarnGradient: the target's gradient is not that of its log density.
 	WarnGradient montecarlo.WarningKind = "wrong gradient"
+	// WarnStrayChain: some chains, which the warning names, are apart from the rest.
+	WarnStrayChain montecarlo.WarningKind = "stray chain"
 	// WarnFewRoundTrips: few states crossed the ladder of Tempering, so the
 	// weights of the modes are uncertain.
 	WarnFewRoundTrips montecarlo.WarningKind = "few round trips"
@@ -32,19 +39,15 @@ const (
 	leastEBFMI = 0.3
 )
 
-// A doubter is a kernel that can have a warning of its own.
-type doubter interface {
-	doubt() (montecarlo.Warning, bool)
-}
-
 // Warnings returns the reasons to doubt the draws. Check it, or print the
 // result, before you use them. The first call computes the summary.
-func (r *Result) Warnings() montecarlo.Warnings {
-	var ws montecarlo.Warnings
+func (r *Result) Warnings() montecarlo.Warnings { return slices.Clone(r.judged().warnings) }
+
+func (r *Result) summaryWarnings(summary []Summary) (ws montecarlo.Warnings) {
 	// about adds a warning that names the parameters for which bad is true.
 	about := func(kind montecarlo.WarningKind, format string, bad func(Summary) bool) {
 		var names []string
-		for _, s := range r.summary() {
+		for _, s := range summary {
 			if bad(s) {
 				names = append(names, s.Name)
 			}
@@ -63,12 +66,12 @@ func (r *Result) Warnings() montecarlo.Warnings {
 		"the draws of %s are worth fewer than 400 independent ones, too few to trust their errors; raise Draws or set TargetESS",
 		func(s Summary) bool { return s.StdDev != 0 && !meets(leastESS, 1, s.ESSBulk, s.ESSTail) })
 	about(montecarlo.WarnHeavyTails, "%s may have no variance, which makes a mean and its error unreliable; use quantiles",
-		func(s Summary) bool { return s.heavyTailed })
-	if target := r.setup.TargetESS; target > 0 && r.Stop != montecarlo.StopTolerance {
+		func(s Summary) bool { return s.HeavyTails })
+	if target := r.info.targetESS; target > 0 && r.Stop != montecarlo.StopTolerance {
 		about(montecarlo.WarnTolerance, "the run ended before %s reached TargetESS",
 			func(s Summary) bool { return !meets(target, s.RHat, s.ESSBulk, s.ESSTail) })
 	}
-	return append(ws, r.doubts...)
+	return ws
 }
 
 func abridge(names []string) string {
@@ -79,46 +82,97 @@ func abridge(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// samplerDoubts returns the warnings that come from the samplers, not from the draws.
-func samplerDoubts(chains []*chain, stats []ChainStats) (ws montecarlo.Warnings) {
+// strayWarnings says which chains are to blame if they disagree: those at a much
+// lower density than the best, or else one without which the rest agree.
+func (r *Result) strayWarnings(summary []Summary, d *diagnostics.Draws) montecarlo.Warnings {
+	const strayRHat, strayDeviations = 1.05, 3 // below these, running longer is the better advice
+	worst := 0
+	for i, s := range summary {
+		if cmp.Less(summary[worst].RHat, s.RHat) {
+			worst = i
+		}
+	}
+	if apart := summary[worst].RHat > strayRHat && len(r.chains) > 1; !apart {
+		return nil
+	}
+	warn := func(format string, args ...any) montecarlo.Warnings {
+		return montecarlo.Warnings{{Kind: WarnStrayChain, Detail: fmt.Sprintf(format, args...) +
+			"; it may be in another mode: try better starts or Tempering, or see Result.SelectChains"}}
+	}
+	means, deviations := chainMoments(r.LogProb())
+	best, low, depth := floats.MaxIdx(means), []string(nil), math.Inf(1)
+	for k, mean := range means {
+		if gap := means[best] - mean; gap > 1+strayDeviations*(deviations[best]+deviations[k]) {
+			low, depth = append(low, fmt.Sprint("chain ", k+1)), min(depth, gap)
+		}
+	}
+	if len(low) > 0 {
+		return warn("the mean log density of %s is at least %.3g below that of chain %d", abridge(low), depth, best+1)
+	}
+	chains := r.Param(worst)
+	means, _ = chainMoments(chains)
+	for k := range means {
+		means[k] = math.Abs(means[k] - summary[worst].Median)
+	}
+	if k := floats.MaxIdx(means); len(chains) > 2 && d.Reset(slices.Delete(chains, k, k+1)).RHat() < mostRHat {
+		return warn("chain %d alone disagrees about %s", k+1, summary[worst].Name)
+	}
+	return nil
+}
+
+func chainMoments(chains [][]float64) (means, deviations []float64) {
+	for _, c := range chains {
+		var m moments.Moments
+		m.AddSlice(c)
+		means, deviations = append(means, m.Mean()), append(deviations, m.StdDev())
+	}
+	return means, deviations
+}
+
+// warnings returns those of one chain, whose details follow the words "in chain 1,".
+func (c *chain) warnings() (ws montecarlo.Warnings) {
+	if c.notFinite > 0 {
+		ws = append(ws, montecarlo.Warning{Kind: montecarlo.WarnNotFinite, Detail: fmt.Sprintf(
+			"the target gave NaN or +Inf, which was taken for a density of zero, %d times, first at %v", c.notFinite, c.notFiniteAt)})
+	}
+	if k, ok := c.kernel.(warningKernel); ok && k.warning().Kind != "" {
+		ws = append(ws, k.warning())
+	}
+	return ws
+}
+
+// The shares of trajectories that may diverge, or be cut short, without a warning.
+// The count of divergences is printed all the same.
+const toleratedDivergences, toleratedDepthHits = 0.001, 0.05
+
+// samplerWarnings returns those that come from the samplers, not from the draws.
+func samplerWarnings(chains []chainDraws) (ws montecarlo.Warnings) {
 	add := func(kind montecarlo.WarningKind, format string, args ...any) {
 		if !ws.Has(kind) {
 			ws = append(ws, montecarlo.Warning{Kind: kind, Detail: fmt.Sprintf(format, args...)})
 		}
 	}
 	var steps, divergences, depthHits float64
-	for _, c := range chains {
-		if sampling := c.sampled() > 0; !sampling {
-			continue
+	worstEBFMI, worst := math.Inf(1), 0
+	for k, c := range chains {
+		for _, w := range c.warnings {
+			add(w.Kind, "in chain %d, %s", k+1, w.Detail)
 		}
-		steps += c.sampled()
-		if c.unusable > 0 {
-			add(montecarlo.WarnNotFinite, "the target gave NaN or +Inf, which was taken for a density of zero, "+
-				"%d times in chain %d, first at %v", c.unusable, c.index+1, c.unusableAt)
+		steps, divergences, depthHits = steps+c.steps, divergences+float64(c.stats.Divergences), depthHits+float64(c.stats.MaxDepthHits)
+		if e := c.stats.EBFMI; 0 < e && e < worstEBFMI {
+			worstEBFMI, worst = e, k
 		}
-		if d, ok := c.kernel.(doubter); ok {
-			if w, ok := d.doubt(); ok {
-				add(w.Kind, "%s", w.Detail)
-			}
-		}
-	}
-	for _, c := range stats {
-		divergences, depthHits = divergences+float64(c.Divergences), depthHits+float64(c.MaxDepthHits)
 	}
 	if divergences > steps*toleratedDivergences {
 		add(WarnDivergences, "%.0f of %.0f trajectories diverged, so the draws may be biased; raise TargetAcceptance, "+
 			"give hard limits as Bounds, or write a hierarchical model in non-centred form", divergences, steps)
 	}
-	if depthHits > steps/20 {
+	if depthHits > steps*toleratedDepthHits {
 		add(WarnMaxDepth, "%.0f of %.0f trajectories were cut short; lengthen Warmup, raise MaxDepth, "+
 			"or check that the target is proper", depthHits, steps)
 	}
-	if k := slices.IndexFunc(stats, func(c ChainStats) bool { return 0 < c.EBFMI && c.EBFMI < leastEBFMI }); k >= 0 {
-		add(WarnLowEBFMI, "it is %.2f in chain %d, so the tails may be poorly explored; reparameterise the model", stats[k].EBFMI, k+1)
+	if worstEBFMI < leastEBFMI {
+		add(WarnLowEBFMI, "it is %.2f in chain %d, the worst, so the tails may be poorly explored; reparameterise the model", worstEBFMI, worst+1)
 	}
 	return ws
 }
-
-// toleratedDivergences is the share of trajectories that may diverge without a
-// warning. The count is printed all the same.
-const toleratedDivergences = 0.001

@@ -1,42 +1,46 @@
-package mcmc
+package warmup
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 )
 
-// ascend brings a start that is far out in the tails to the bulk of the target, by
-// L-BFGS (Nocedal 1980). Out there the force swamps the momentum, so NUTS turns
-// back after a step or two, or else overshoots wildly.
+// Ascend brings a sampler that is far out in the tails to the bulk of the target, by
+// L-BFGS (Nocedal 1980), and leaves its force out of date. Out there the force
+// swamps the momentum, so NUTS turns back after a step or two, or overshoots wildly.
 //
 // It keeps only as much of the path as rose by more, for each iteration, than the
 // log density varies within the bulk. So a start that is near stays where it is,
 // and a chain does not follow the endless climb into the neck of a funnel.
-func (h *hamiltonian) ascend() {
-	dim := h.setup.dim
-	worthwhile, patience := 10+2*float64(dim), 20+3*min(dim, maxRank)
-	history := curvature{scale: h.shape.scale, memory: min(5+2*dim, trailCapacity(dim)/4)}
-	at, next, end, direction := newPhase(dim), newPhase(dim), newPhase(dim), h.velocity
-	end.set(&h.now)
+func Ascend(s *hmc.Sampler, halted func() bool) {
+	dim := len(s.Now.X)
+	worthwhile, patience := BulkDepth(dim), ascentPatience+ascentPatiencePerDim*min(dim, maxDenseDim)
+	history := curvature{scale: s.Metric.Scale, memory: min(5+2*dim, historyCapacity(dim)/4)}
+	at, next, end, direction := hmc.NewPoint(dim), hmc.NewPoint(dim), hmc.NewPoint(dim), make([]float64, dim)
+	search := lineSearch{s.Target, halted, hmc.NewPoint(dim)}
+	end.Set(&s.Now)
 	// A start such as all zeros may be so symmetric that the way up leads straight
 	// into a funnel.
-	for i, scale := range h.shape.scale {
-		at.x[i] = h.now.x[i] + scale*h.r.NormFloat64()
+	for i, scale := range s.Metric.Scale {
+		at.X[i] = s.Now.X[i] + scale*s.Rand.NormFloat64()
 	}
-	if at.logp = h.logProbGrad(at.grad, at.x); !isFinite(at.logp) {
-		at.set(&h.now)
+	if at.LogProb = s.Target(at.Grad, at.X); !check.Finite(at.LogProb) {
+		at.Set(&s.Now)
 	}
 	level := 0 // iterations in a row that promised next to nothing
-	for i, kept := 1, 0; level < 3 && i <= kept+patience && i <= 10*patience; i++ {
-		if kept == 0 && i > 20 && math.Abs(at.logp-end.logp) < worthwhile*float64(i)/4 {
+	for i, kept := 1, 0; level < levelIterations && i <= kept+patience && i <= ascentRounds*patience; i++ {
+		if kept == 0 && i > ascentPatience && math.Abs(at.LogProb-end.LogProb) < worthwhile*float64(i)/4 {
 			return // the start is near
 		}
-		history.direction(direction, at.grad)
-		if level++; floats.Dot(direction, at.grad) > 0.01 {
+		history.direction(direction, at.Grad)
+		if level++; floats.Dot(direction, at.Grad) > levelRise {
 			level = 0
 		}
-		if !h.lineSearch(&next, &at, direction) {
+		if !search.run(&next, &at, direction) {
 			if len(history.pairs) == 0 && level == 0 {
 				break
 			}
@@ -44,47 +48,53 @@ func (h *hamiltonian) ascend() {
 			continue
 		}
 		history.add(&at, &next)
-		if at, next = next, at; at.logp-end.logp > worthwhile*float64(i-kept) {
-			end.set(&at)
+		if at, next = next, at; at.LogProb-end.LogProb > worthwhile*float64(i-kept) {
+			end.Set(&at)
 			kept = i
 		}
 	}
 	// A slow climb that does reach a mode was along a ridge, and is worth having.
-	if level == 3 && at.logp-end.logp > 2*worthwhile && !isSpike(&at) {
+	if level == levelIterations && at.LogProb-end.LogProb > 2*worthwhile && !isSpike(&at) {
 		end = at
 	}
 	if !isSpike(&end) {
-		h.moveTo(&end)
+		s.Now.Set(&end)
 	}
 }
 
 // isSpike reports whether the density is so steep at z that rounding z would change
 // it. An ascent that ends so was on its way to an infinite density, not to a mode.
-func isSpike(z *phase) bool {
+func isSpike(z *hmc.Point) bool {
 	change := 0.0
-	for i, g := range z.grad {
-		change += math.Abs(g*z.x[i]) * 0x1p-52
+	for i, g := range z.Grad {
+		change += math.Abs(g*z.X[i]) * 0x1p-52
 	}
-	return change > 1e-5
+	return change > spikeRounding
 }
 
-// lineSearch sets best to a point near the top of the line through from, and
+type lineSearch struct {
+	target func(grad, x []float64) float64
+	halted func() bool
+	trial  hmc.Point
+}
+
+// run sets best to a point near the top of the line through from, and
 // reports whether it found any higher one. On a normal target it finds the very
 // top, which lets the ascent end in as many iterations as there are dimensions.
-func (h *hamiltonian) lineSearch(best, from *phase, direction []float64) (rose bool) {
-	z, slope := &h.trial, floats.Dot(from.grad, direction)
-	furthest := trustedShare(from.x, direction)
+func (l *lineSearch) run(best, from *hmc.Point, direction []float64) (rose bool) {
+	z, slope := &l.trial, floats.Dot(from.Grad, direction)
+	furthest := trustedShare(from.X, direction)
 	low, lowSlope, high, t := 0.0, slope, math.Inf(1), min(1, furthest)
-	best.logp = from.logp
-	for try := 0; try < 30 && slope > 0 && !h.cut; try++ {
-		floats.AddScaledTo(z.x, from.x, t, direction)
-		z.logp = h.logProbGrad(z.grad, z.x)
-		newSlope := floats.Dot(z.grad, direction)
+	best.LogProb = from.LogProb
+	for try := 0; try < lineSearchTries && slope > 0 && !l.halted(); try++ {
+		floats.AddScaledTo(z.X, from.X, t, direction)
+		z.LogProb = l.target(z.Grad, z.X)
+		newSlope := floats.Dot(z.Grad, direction)
 		level := low + (t-low)*lowSlope/(lowSlope-newSlope) // where a secant of the slope is 0
-		higher := z.logp > best.logp
+		higher := z.LogProb > best.LogProb
 		if higher {
-			best.set(z)
-			if rose = true; math.Abs(newSlope) < 0.01*slope {
+			best.Set(z)
+			if rose = true; math.Abs(newSlope) < lineSearchSlope*slope {
 				break
 			}
 		}
@@ -94,13 +104,13 @@ func (h *hamiltonian) lineSearch(best, from *phase, direction []float64) (rose b
 			high = t
 		}
 		switch width := high - low; {
-		case rose && try >= 5 || low == furthest:
+		case rose && try >= lineSearchEnough || low == furthest:
 			return true
 		case math.IsInf(high, 1) && level > t:
 			t = min(level, 100*t, furthest)
 		case math.IsInf(high, 1):
 			t = min(4*t, furthest)
-		case isFinite(z.logp) && low < level && level < high:
+		case check.Finite(z.LogProb) && low < level && level < high:
 			t = max(level, low+width/100)
 		default:
 			t = low + width/4
@@ -112,11 +122,10 @@ func (h *hamiltonian) lineSearch(best, from *phase, direction []float64) (rose b
 // trustedShare returns the largest multiple of a move from x that is safe to make far
 // from the bulk. There, a great rise in one parameter can pay for flinging another,
 // such as the logarithm of a scale, to where it takes very long to come back from.
-// The limit is loose enough for any parameter to triple with each move.
 func trustedShare(x, move []float64) float64 {
 	share := math.MaxFloat64
 	for i, v := range move {
-		share = min(share, (4+2*math.Abs(x[i]))/math.Abs(v))
+		share = min(share, (trustRadius+trustGrowth*math.Abs(x[i]))/math.Abs(v))
 	}
 	return share
 }
@@ -134,9 +143,9 @@ type secant struct {
 	product    float64
 }
 
-func (c *curvature) add(from, to *phase) {
-	s := secant{step: make([]float64, len(to.x)), fall: make([]float64, len(to.x))}
-	s.product = floats.Dot(floats.SubTo(s.step, to.x, from.x), floats.SubTo(s.fall, from.grad, to.grad))
+func (c *curvature) add(from, to *hmc.Point) {
+	s := secant{step: make([]float64, len(to.X)), fall: make([]float64, len(to.X))}
+	s.product = floats.Dot(floats.SubTo(s.step, to.X, from.X), floats.SubTo(s.fall, from.Grad, to.Grad))
 	if s.product > 0 {
 		c.pairs = append(c.pairs[max(len(c.pairs)+1-c.memory, 0):], s)
 	}

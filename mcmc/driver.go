@@ -1,7 +1,6 @@
 package mcmc
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,9 +9,9 @@ import (
 	"time"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/mcmc/internal/diagnostics"
 )
 
 // Run draws from the target with several Markov chains that begin around start,
@@ -24,33 +23,16 @@ import (
 // If the run is cancelled or a checkpoint cannot be saved, the draws so far come
 // back with the error. After a bad argument or start, the result is nil.
 func Run(ctx context.Context, t montecarlo.Target, start []float64, opt Options) (*Result, error) {
+	file, err := openCheckpoint(&opt)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
 	s, err := setupFor(t, start, opt)
 	if err != nil {
 		return nil, err
 	}
-	return newJob(s, t).run(ctx)
-}
-
-func setupFor(t montecarlo.Target, start []float64, opt Options) (*setup, error) {
-	_, hasGradient := t.(montecarlo.GradTarget)
-	s, err := newSetup(start, opt, hasGradient)
-	if err != nil {
-		return nil, err
-	}
-	return s, s.checkTarget(t)
-}
-
-func (s *setup) checkTarget(t montecarlo.Target) error {
-	if check.IsNil(t) {
-		return invalidf("the target is nil")
-	}
-	if _, hasGradient := t.(montecarlo.GradTarget); s.profile.hamiltonian && !hasGradient {
-		return invalidf("Method %T needs a target with a gradient: a montecarlo.GradTarget", s.Method)
-	}
-	if sized, ok := t.(interface{ Dim() int }); ok && sized.Dim() != s.dim {
-		return invalidf("start has %d parameters and the target has %d", s.dim, sized.Dim())
-	}
-	return nil
+	return newJob(s, t).run(ctx, file)
 }
 
 // A job drives the chains of one call.
@@ -59,10 +41,11 @@ func (s *setup) checkTarget(t montecarlo.Target) error {
 // it can report and save in between and a cancelled run has draws from every
 // chain. How the steps are cut into rounds has no effect on them.
 type job struct {
-	setup  *setup
-	chains []*chain
-	goal   int  // the draws to keep before asking whether they are enough
-	moved  bool // the chains are no longer as the job found them
+	setup     *setup
+	chains    []*chain
+	goal      int  // the draws to keep before asking whether they are enough
+	moved     bool // the chains are no longer as the job found them
+	continued bool // a later job has taken the chains
 
 	file      *checkpoint.File
 	snapshots [][]byte // of the chains at the start of the round, if there is a file
@@ -89,25 +72,26 @@ func (j *job) raiseGoal() {
 	}
 }
 
-func (j *job) run(ctx context.Context) (*Result, error) {
+func (j *job) run(ctx context.Context, file *checkpoint.File) (*Result, error) {
 	s := j.setup
-	if walk, ok := j.chains[0].kernel.(*stateWalk); ok && s.Checkpoint.Path != "" {
-		if err := walk.checkStorable(); err != nil {
-			return nil, err
+	for _, c := range j.chains {
+		if c.err != nil {
+			return nil, c.err
+		}
+		if k, ok := c.kernel.(userKernel); ok && file != nil {
+			if err := k.checkStorable(); err != nil {
+				return nil, err
+			}
 		}
 	}
 	pool, err := run.NewPool(ctx, s.Workers)
 	if err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+		return nil, pkg.Wrap(err)
 	}
 	defer pool.Close()
-	j.snapshots = make([][]byte, len(j.chains))
-	if j.file, err = runFormat.Open(s.Checkpoint); err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
-	}
-	defer j.file.Close()
-	if err := j.file.Load(s.settings(), j.code); err != nil {
-		return nil, fmt.Errorf("mcmc: %w", err)
+	j.file, j.snapshots = file, make([][]byte, len(j.chains))
+	if err := file.Load(s.settings(), j.code); err != nil {
+		return nil, pkg.Wrap(err)
 	}
 	j.moved, j.reporter = true, run.NewReporter(s.Progress)
 
@@ -125,11 +109,23 @@ func (j *job) run(ctx context.Context) (*Result, error) {
 	}
 	if stop != montecarlo.StopError {
 		if saveErr := j.save(); saveErr != nil {
-			result.Stop, err = montecarlo.StopError, errors.Join(err, fmt.Errorf("mcmc: %w", saveErr))
+			result.Stop, err = montecarlo.StopError, errors.Join(err, pkg.Wrap(saveErr))
 		}
 	}
 	j.snapshots = nil
 	return result, err
+}
+
+// reaches reports whether every parameter has converged with the given effective
+// sample size. It gives up if w is halted.
+func (j *job) reaches(ess float64, w *run.Worker) bool {
+	r, d := j.result(""), diagnostics.Draws{Halted: w.Halted}
+	for i := range r.Dim() {
+		if bulk := d.Reset(r.Param(i)).ESSBulk(); !(bulk >= ess && meets(ess, d.RHat(), bulk, d.ESSTail())) {
+			return false
+		}
+	}
+	return !w.Halted()
 }
 
 func (j *job) sample(pool *run.Pool) (montecarlo.StopReason, error) {
@@ -140,13 +136,13 @@ func (j *job) sample(pool *run.Pool) (montecarlo.StopReason, error) {
 		if err := j.advance(pool, s.stepsFor(j.goal)); err != nil {
 			return "", err
 		}
-		if s.TargetESS > 0 && j.result("").reaches(s.TargetESS, pool.Caller()) {
+		if s.TargetESS > 0 && j.reaches(s.TargetESS, pool.Caller()) {
 			return montecarlo.StopTolerance, nil
 		}
 		if s.TargetESS > 0 && pool.Caller().Halted() {
 			return "", pool.Err()
 		}
-		if j.goal == s.Draws || slices.ContainsFunc(j.chains, func(c *chain) bool { return c.spent }) {
+		if j.goal == s.Draws || slices.ContainsFunc(j.chains, func(c *chain) bool { return c.exhausted }) {
 			return montecarlo.StopBudget, nil
 		}
 	}
@@ -158,6 +154,9 @@ const roundTime = 50 * time.Millisecond
 // advance brings every chain that has evaluations left to the given step.
 func (j *job) advance(pool *run.Pool, end int64) error {
 	until := j.slowest(end) // so the first round only checks the starts
+	if err := j.file.Writable(); err != nil && until < end {
+		return pkg.Wrap(err)
+	}
 	round := func(w *run.Worker, k int) error { return j.chains[k].advance(w, until) }
 	for length := int64(1); ; until = min(j.slowest(end)+length, end) {
 		began := time.Now()
@@ -177,7 +176,7 @@ func (j *job) advance(pool *run.Pool, end int64) error {
 			j.reporter.Report(j.progress())
 		}
 		if err := j.file.SaveIfDue(); err != nil {
-			return fmt.Errorf("mcmc: %w", err)
+			return pkg.Wrap(err)
 		}
 	}
 }
@@ -185,7 +184,7 @@ func (j *job) advance(pool *run.Pool, end int64) error {
 // slowest returns the least step, up to end, of a chain that can go on.
 func (j *job) slowest(end int64) int64 {
 	for _, c := range j.chains {
-		if !c.spent {
+		if !c.exhausted {
 			end = min(end, c.steps)
 		}
 	}
@@ -234,55 +233,11 @@ func (j *job) save() error {
 		return nil
 	}
 	for k, c := range j.chains {
-		if c.cut && !c.spent {
+		if c.cut && !c.exhausted {
 			if err := checkpoint.Decode(j.snapshots[k], c.code); err != nil {
 				return err
 			}
 		}
 	}
 	return j.file.Save()
-}
-
-// Continue takes up the chains where r left them, with their tuning, and returns
-// a result that holds r's draws and opt.Draws more from each chain. Those are
-// the draws that one longer run would have made.
-//
-// Of the options it reads Draws, TargetESS, MaxEvals (for the new draws alone),
-// MaxStored, Workers, Progress and Checkpoint; the rest stay as they were. A
-// checkpoint needs a file of its own.
-//
-// The chains pass to the new result: r stays readable, but cannot be continued
-// twice. Nor can a result that was cut short or merged from shards.
-func (r *Result) Continue(ctx context.Context, opt Options) (*Result, error) {
-	if r.job == nil {
-		return nil, invalidf("the result cannot be continued: it was cut short, merged from shards or continued before")
-	}
-	old := r.job.setup
-	if opt.Draws < 0 || opt.Draws > math.MaxInt-r.draws {
-		return nil, invalidf("Draws is %d, want 0 to %d", opt.Draws, math.MaxInt-r.draws)
-	}
-	s := *old
-	s.TargetESS, s.MaxEvals, s.MaxStored = opt.TargetESS, opt.MaxEvals, cmp.Or(opt.MaxStored, old.MaxStored)
-	s.Workers, s.Progress, s.Checkpoint = opt.Workers, opt.Progress, opt.Checkpoint
-	s.Draws = r.draws + cmp.Or(opt.Draws, s.profile.draws)
-	if opt.Draws == 0 && opt.TargetESS > 0 {
-		s.Draws = 0
-	}
-	if err := s.settleLength(); err != nil {
-		return nil, err
-	}
-	s.Draws = max(s.Draws, r.draws)
-
-	j := &job{setup: &s, chains: r.job.chains, goal: r.draws}
-	j.raiseGoal()
-	for _, c := range j.chains {
-		c.setup = &s
-		c.allow(s.MaxEvals)
-	}
-	defer func() {
-		if j.moved {
-			r.job = nil
-		}
-	}()
-	return j.run(ctx)
 }

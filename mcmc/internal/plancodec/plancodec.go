@@ -1,65 +1,67 @@
-package mcmc
-
-import (
-	"math"
-	"reflect"
-
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
-)
-
-// A plain value is made of numbers, text, slices, structs with exported fields,
-// and interfaces that hold one of plainTypes. A Plan stores its Method as one.
+// Package plancodec stores the arguments of a call: numbers, text, slices, structs
+// with exported fields, and interfaces that hold one of a given set of types.
 //
 // A struct is stored as the names and values of its fields that are not zero, so
 // that a field which is added later does not disturb older plans.
+package plancodec
 
-// plainTypes maps a stored name to its type.
-var plainTypes = func() map[string]reflect.Type {
-	types := map[string]reflect.Type{}
-	for _, v := range []any{
-		AdaptiveMetropolis{}, Ensemble{}, Gibbs{}, HMC{}, MALA{}, Metropolis{}, NUTS{}, Slice{}, Tempering{},
-		AR1{}, Gaussian{}, Levy{}, Mixture{}, Reflect{}, StudentT{}, Uniform{},
-	} {
-		types[reflect.TypeOf(v).Name()] = reflect.TypeOf(v)
+import (
+	"fmt"
+	"math"
+	"reflect"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+)
+
+// Types maps stored names to the types that an interface may hold.
+type Types map[string]reflect.Type
+
+func (ts Types) nameOf(t reflect.Type) string {
+	for name, known := range ts {
+		if known == t {
+			return name
+		}
 	}
-	return types
-}()
+	return ""
+}
 
-// checkPlain returns an error that names the part of v that is not plain.
-func checkPlain(name string, v any) error { return checkPlainValue(name, reflect.ValueOf(&v).Elem()) }
+// Check returns an error that names the part of v that cannot be stored.
+func (ts Types) Check(name string, v any) error { return ts.check(name, reflect.ValueOf(&v).Elem()) }
 
-func checkPlainValue(name string, v reflect.Value) (err error) {
+func (ts Types) check(name string, v reflect.Value) (err error) {
 	switch {
 	case v.IsZero():
 	case v.Kind() == reflect.Func:
-		return invalidf("%s is a function, which a Plan cannot store", name)
+		return fmt.Errorf("%w: %s is a function, which a Plan cannot store", montecarlo.ErrInvalid, name)
 	case v.Kind() == reflect.Interface:
 		v = reflect.Indirect(v.Elem())
-		if plainTypes[v.Type().Name()] != v.Type() {
-			return invalidf("%s is a %v, which a Plan cannot store", name, v.Type())
+		if ts.nameOf(v.Type()) == "" {
+			return fmt.Errorf("%w: %s is a %v, which a Plan cannot store", montecarlo.ErrInvalid, name, v.Type())
 		}
-		return checkPlainValue(name, v)
+		return ts.check(name, v)
 	case v.Kind() == reflect.Struct:
 		for i := 0; i < v.NumField() && err == nil; i++ {
-			err = checkPlainValue(name+"."+v.Type().Field(i).Name, v.Field(i))
+			err = ts.check(name+"."+v.Type().Field(i).Name, v.Field(i))
 		}
 	case v.Kind() == reflect.Slice:
 		for i := 0; i < v.Len() && err == nil; i++ {
-			err = checkPlainValue(name, v.Index(i))
+			err = ts.check(name, v.Index(i))
 		}
 	}
 	return err
 }
 
-// codePlain stores or loads the plain value that p points to.
-func codePlain(c *checkpoint.Codec, p any) { plainCoder{c, 0}.value(reflect.ValueOf(p).Elem()) }
+// Code stores or loads the value that p points to.
+func (ts Types) Code(c *checkpoint.Codec, p any) { coder{c, ts, 0}.value(reflect.ValueOf(p).Elem()) }
 
-type plainCoder struct {
+type coder struct {
 	*checkpoint.Codec
+	types Types
 	depth int
 }
 
-func (c plainCoder) value(v reflect.Value) {
+func (c coder) value(v reflect.Value) {
 	if c.depth++; !c.Check(c.depth < 100, "a method is nested too deeply") {
 		return
 	}
@@ -96,7 +98,7 @@ func (c plainCoder) value(v reflect.Value) {
 	}
 }
 
-func (c plainCoder) list(v reflect.Value) {
+func (c coder) list(v reflect.Value) {
 	places, i := make([]struct{}, v.Len()), 0
 	checkpoint.Slice(c.Codec, &places, func(*struct{}) {
 		if c.Loading() {
@@ -107,7 +109,7 @@ func (c plainCoder) list(v reflect.Value) {
 	})
 }
 
-func (c plainCoder) fields(v reflect.Value) {
+func (c coder) fields(v reflect.Value) {
 	var names []string
 	for i := range v.NumField() {
 		if !v.Field(i).IsZero() {
@@ -122,12 +124,12 @@ func (c plainCoder) fields(v reflect.Value) {
 	})
 }
 
-func (c plainCoder) choice(v reflect.Value) {
+func (c coder) choice(v reflect.Value) {
 	if !c.Loading() {
 		name := ""
 		if !v.IsNil() {
 			v = reflect.Indirect(v.Elem())
-			name = v.Type().Name()
+			name = c.types.nameOf(v.Type())
 		}
 		if c.Text(&name); name != "" {
 			c.value(v)
@@ -138,7 +140,7 @@ func (c plainCoder) choice(v reflect.Value) {
 	if c.Text(&name); name == "" {
 		return
 	}
-	if t := plainTypes[name]; c.Check(t != nil && t.Implements(v.Type()), "a type is unknown to this release") {
+	if t := c.types[name]; c.Check(t != nil && t.Implements(v.Type()), "a type is unknown to this release") {
 		held := reflect.New(t).Elem()
 		c.value(held)
 		v.Set(held)

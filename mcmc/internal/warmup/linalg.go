@@ -1,13 +1,12 @@
-package mcmc
+package warmup
 
 import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
-)
 
-// Samplers keep clear of floats.Sum and what is built on it, such as stat.Mean:
-// its rounding depends on where in memory the slice lies.
+	"github.com/montecarlo/montecarlo/internal/check"
+)
 
 // gram returns aᵀa + ridge·I.
 func gram(a mat.Matrix, ridge float64) *mat.SymDense {
@@ -20,9 +19,9 @@ func gram(a mat.Matrix, ridge float64) *mat.SymDense {
 }
 
 // eigen returns the eigenvalues of a and its eigenvectors as columns, or nils.
-func eigen(a *mat.SymDense) (values []float64, vectors *mat.Dense) {
+func eigen(a *mat.SymDense, halted func() bool) (values []float64, vectors *mat.Dense) {
 	var e mat.EigenSym
-	if !allFinite(a.RawSymmetric().Data) || !e.Factorize(a, true) {
+	if halted() || !check.AllFinite(a.RawSymmetric().Data) || !e.Factorize(a, true) {
 		return nil, nil
 	}
 	vectors = new(mat.Dense)

@@ -6,6 +6,8 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -23,17 +25,30 @@ type kernel interface {
 	describe(stats *ChainStats)
 }
 
-// A sprinter is a kernel that may have a faster way to take many steps.
-type sprinter interface {
-	// sprint takes up to n steps and records their draws, or returns false.
-	sprint(n int64) bool
+// A batchKernel is a kernel that may have a faster way to take many steps.
+type batchKernel interface {
+	// stepMany takes up to n steps and records their draws, or returns false.
+	stepMany(n int64) bool
+}
+
+// A warningKernel is a kernel that can have a warning of its own.
+type warningKernel interface {
+	// warning returns the zero Warning if there is none. The detail follows the
+	// words "in chain 1,".
+	warning() montecarlo.Warning
+}
+
+// A userKernel is a kernel that holds a value of the user's.
+type userKernel interface {
+	// checkStorable returns an error if code could not store it.
+	checkStorable() error
 }
 
 // A point is a position on the free scale and the log density there.
 type point struct {
 	x    []float64
 	logp float64
-	_    [cacheLine]byte
+	_    arith.Pad
 }
 
 func (p *point) code(c *checkpoint.Codec) {
@@ -43,7 +58,7 @@ func (p *point) code(c *checkpoint.Codec) {
 
 // A chain is one independent run of a kernel, with the draws that it has kept.
 type chain struct {
-	_ [cacheLine]byte
+	_ arith.Pad
 	density
 	setup   *setup
 	index   int
@@ -52,21 +67,22 @@ type chain struct {
 	at      *point // the first walker, and usually the only one
 	r       rng.Rand
 
-	begun bool
-	spent bool // its share of MaxEvals is used
-	steps int64
-	err   error
+	begun     bool
+	exhausted bool // its share of MaxEvals is used
+	steps     int64
+	err       error
 
 	// Since the end of warm-up.
 	accepted    float64 // the sum over steps of the share of moves accepted
 	divergences int64
-	// Of the last Hamiltonian step, and since the last draw.
-	energy   float64
-	diverged bool
+	// The last Hamiltonian step, which counts as Divergent if any since the last
+	// draw was, and the energy after it.
+	transition hmc.Transition
+	energy     float64
 
 	draws   [][]float64 // the columns of the first walker, then of the next
 	observe func()      // if not nil, it brings the walker up to date for a draw
-	_       [cacheLine]byte
+	_       arith.Pad
 }
 
 // newChain returns chain k. If t is nil, it is only fit to hold a loaded state.
@@ -74,7 +90,7 @@ func newChain(s *setup, t montecarlo.Target, k int) *chain {
 	c := &chain{setup: s, index: k, walkers: make([]point, s.profile.walkers)}
 	c.init(t, s)
 	for i := range c.walkers {
-		c.walkers[i].x = newVector(s.dim)
+		c.walkers[i].x = arith.NewVector(s.dim)
 	}
 	c.at = &c.walkers[0]
 	c.draws = make([][]float64, len(c.walkers)*s.columns())
@@ -102,7 +118,7 @@ func (c *chain) fail(err error) {
 // advance runs the chain until it has taken the given number of steps. If it
 // comes back cut, its draws are sound but its state is that of half a step.
 func (c *chain) advance(w *run.Worker, until int64) error {
-	if c.cut {
+	if c.cut || w.Halted() {
 		return c.err
 	}
 	c.worker = w
@@ -111,43 +127,44 @@ func (c *chain) advance(w *run.Worker, until int64) error {
 		c.begun = true
 	}
 	for warmup := int64(c.setup.Warmup); c.steps < min(until, warmup) && !c.cut; {
-		if c.kernel.warm(int(c.steps)); c.cut {
+		if c.kernel.warm(int(c.steps)); c.halted() {
 			break
 		}
 		if c.steps++; c.steps == warmup {
-			c.resetTallies()
+			c.resetCounts()
 		}
 	}
 	c.sample(until)
-	c.spent = c.cut && c.err == nil && c.evals >= c.budget
+	c.exhausted = c.cut && c.err == nil && c.overBudget
 	return c.err
 }
 
-func (c *chain) resetTallies() {
-	c.accepted, c.divergences, c.diverged, c.unusable = 0, 0, false, 0
+func (c *chain) resetCounts() {
+	c.accepted, c.divergences, c.transition.Divergent, c.notFinite = 0, 0, false, 0
 }
 
 func (c *chain) sample(until int64) {
 	if c.cut || c.steps >= until {
 		return
 	}
-	if k, ok := c.kernel.(sprinter); ok && k.sprint(until-c.steps) {
+	if k, ok := c.kernel.(batchKernel); ok && k.stepMany(until-c.steps) {
 		return
 	}
 	next, wait := c.nextDraw()
 	for c.steps < until && !c.cut {
-		// A step outside the support may never reach the target, or its check.
-		c.cut = c.worker.Halted()
-		accepted := c.accepted
-		if c.kernel.step(); c.cut {
+		accepted, evals := c.accepted, c.evals
+		if c.kernel.step(); c.evals == evals { // the target, which asks, was not called
+			c.halted()
+		}
+		if wait--; wait == 0 && !c.cut {
+			c.record(next)
+			next, wait = next+1, c.setup.Thin
+		}
+		if c.cut {
 			c.accepted = accepted
 			return
 		}
 		c.steps++
-		if wait--; wait == 0 {
-			c.record(next)
-			next, wait = next+1, c.setup.Thin
-		}
 	}
 }
 
@@ -179,11 +196,16 @@ func (c *chain) record(t int) {
 		columns[dim+logProbColumn][t] = logp
 	}
 	if c.setup.profile.hamiltonian {
-		c.draws[dim+energyColumn][t] = c.energy
-		if c.diverged {
-			c.draws[dim+divergentColumn][t], c.diverged = 1, false
-		}
+		c.draws[dim+energyColumn][t], c.draws[dim+transitionColumn][t] = c.energy, packTransition(c.transition)
+		c.transition.Divergent = false
 	}
+}
+
+// userPoint returns the first walker on the user's scale, in a slice that the next
+// evaluation overwrites.
+func (c *chain) userPoint() []float64 {
+	c.bounds.toUser(c.user, c.at.x)
+	return c.user
 }
 
 func (c *chain) columnsOf(walker int) [][]float64 {
@@ -196,7 +218,7 @@ func (c *chain) reserve(n int) {
 	if n <= len(c.draws[0]) {
 		return
 	}
-	block := newVector(n * len(c.draws))
+	block := arith.NewVector(n * len(c.draws))
 	for i, old := range c.draws {
 		c.draws[i] = block[i*n:][:n:n]
 		copy(c.draws[i], old)
@@ -206,22 +228,22 @@ func (c *chain) reserve(n int) {
 // code stores or loads all of the chain but its draws.
 func (c *chain) code(k *checkpoint.Codec) {
 	k.Bool(&c.begun)
-	k.Bool(&c.spent)
+	k.Bool(&c.exhausted)
 	k.Int64(&c.steps)
 	k.Int64(&c.evals)
 	k.Check(0 <= c.steps && c.steps <= c.setup.stepsFor(c.setup.Draws), "a chain has too many steps")
 	k.Binary(&c.r)
 	k.Float(&c.accepted)
 	k.Int64(&c.divergences)
-	k.Bool(&c.diverged)
-	k.Int64(&c.unusable)
-	k.Floats(c.unusableAt)
+	k.Bool(&c.transition.Divergent)
+	k.Int64(&c.notFinite)
+	k.Floats(c.notFiniteAt)
 	for i := range c.walkers {
 		c.walkers[i].code(k)
 	}
 	c.kernel.code(k)
 	if k.Loading() {
-		c.cut = c.spent
+		c.cut, c.overBudget = c.exhausted, c.exhausted
 	}
 }
 
@@ -235,33 +257,4 @@ func (c *chain) codeWhole(k *checkpoint.Codec) {
 	for _, column := range c.draws {
 		k.Floats(column[:n])
 	}
-}
-
-// begin puts the chain at its starting point.
-func (c *chain) begin() {
-	s := c.setup
-	if c.observe == nil {
-		start := s.start
-		if len(s.Starts) > 0 {
-			start = s.Starts[c.index]
-		}
-		c.bounds.toFree(c.at.x, start)
-		if c.at.logp = c.logProb(c.at.x); !isFinite(c.at.logp) {
-			c.fail(c.badStart(start))
-			return
-		}
-		if len(s.Starts) == 0 && s.Chains > 1 {
-			c.scatterStart()
-		}
-	}
-	c.kernel.begin()
-	c.resetTallies()
-}
-
-func (c *chain) badStart(start []float64) error {
-	value := "−Inf: start inside the target's support"
-	if c.unusable > 0 {
-		value = "NaN or +Inf"
-	}
-	return notFinitef("the log density at the start %v is %s", start, value)
 }

@@ -1,0 +1,122 @@
+package hmc
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+)
+
+// A span is what the turning criterion needs of a stretch of trajectory: the
+// momenta at its ends, in the order that they were reached, and the sum of all.
+type span struct{ first, last, sum []float64 }
+
+func newSpan(dim int) span {
+	return span{arith.NewVector(dim), arith.NewVector(dim), arith.NewVector(dim)}
+}
+
+func (s *span) reset(p []float64) {
+	copy(s.first, p)
+	copy(s.last, p)
+	copy(s.sum, p)
+}
+
+// extend appends next to s, and reports whether the whole has yet to turn back.
+//
+// It also asks that of each part with one point of the other. Without these two
+// checks across the joint, a near-periodic orbit can go round unnoticed.
+func (s *span) extend(next *span) (straight bool) {
+	var whole, head, tail [2]float64
+	for i, a := range s.sum {
+		b := next.sum[i]
+		whole[0] += (a + b) * s.first[i]
+		whole[1] += (a + b) * next.last[i]
+		head[0] += (a + next.first[i]) * s.first[i]
+		head[1] += (a + next.first[i]) * next.first[i]
+		tail[0] += (b + s.last[i]) * s.last[i]
+		tail[1] += (b + s.last[i]) * next.last[i]
+		s.sum[i], s.last[i] = a+b, next.last[i]
+	}
+	return whole[0] > 0 && whole[1] > 0 && head[0] > 0 && head[1] > 0 && tail[0] > 0 && tail[1] > 0
+}
+
+// A tree is the workspace of one trajectory.
+type tree struct {
+	ends         [2]Point // backward and forward
+	whole, fresh span
+	halves       []span // by depth
+
+	startEnergy float64
+	freshWeight float64 // the log of the total weight in the doubling under way
+	Transition          // with the acceptance summed over the leapfrog steps
+}
+
+func newTree(dim int) tree {
+	return tree{ends: [2]Point{NewPoint(dim), NewPoint(dim)}, whole: newSpan(dim), fresh: newSpan(dim)}
+}
+
+// NUTS takes one step of the No-U-Turn sampler, with the multinomial choice of a
+// point (Betancourt 2017). If visit is not nil, it sees the end of each doubling.
+func (s *Sampler) NUTS(stepSize float64, maxDepth int, visit func(z *Point, energyError float64)) Transition {
+	t := &s.tree
+	t.startEnergy, t.Transition = s.DrawMomentum(), Transition{}
+	t.ends[0].Set(&s.Now)
+	t.ends[1].Set(&s.Now)
+	t.whole.reset(s.Now.P)
+	for logWeight, heading := 0.0, 1; ; {
+		if t.Truncated = t.Depth == maxDepth; t.Truncated {
+			break
+		}
+		if t.Depth > len(t.halves) {
+			t.halves = append(t.halves, newSpan(len(s.Now.X)))
+		}
+		if side := int(s.Rand.Uint64() >> 63); side != heading {
+			heading, t.whole.first, t.whole.last = side, t.whole.last, t.whole.first
+		}
+		end := &t.ends[heading]
+		t.freshWeight = math.Inf(-1)
+		if !s.grow(&t.fresh, end, float64(2*heading-1)*stepSize, t.Depth) {
+			break
+		}
+		t.Depth++
+		if visit != nil {
+			visit(end, end.Energy()-t.startEnergy)
+		}
+		// Favouring the new half sends the chain further, and is still exact.
+		if t.freshWeight-logWeight > -s.Rand.ExpFloat64() {
+			s.Now.Set(&s.trial)
+		}
+		logWeight = logAddExp(logWeight, t.freshWeight)
+		if !t.whole.extend(&t.fresh) {
+			break
+		}
+	}
+	t.Acceptance /= float64(t.Leapfrogs)
+	return t.Transition
+}
+
+// grow takes 2^depth leapfrog steps from z and sets dst to their span. It gives
+// up, and returns false, if any part of them turns or diverges.
+func (s *Sampler) grow(dst *span, z *Point, stepSize float64, depth int) bool {
+	t := &s.tree
+	if depth > 0 {
+		half := &t.halves[depth-1]
+		return s.grow(dst, z, stepSize, depth-1) && s.grow(half, z, stepSize, depth-1) && dst.extend(half)
+	}
+	logWeight := t.startEnergy - s.leapfrog(z, stepSize)
+	t.Leapfrogs++
+	t.Acceptance += arith.Acceptance(logWeight)
+	if stable := logWeight > -divergentEnergy; !stable {
+		t.Divergent = true
+		return false
+	}
+	// The trial is a draw from the points so far, in proportion to their weights.
+	t.freshWeight = logAddExp(t.freshWeight, logWeight)
+	if logWeight-t.freshWeight > -s.Rand.ExpFloat64() {
+		s.trial.Set(z)
+	}
+	dst.reset(z.P)
+	return true
+}
+
+// logAddExp returns log(eᵃ + eᵇ) for a finite b.
+func logAddExp(a, b float64) float64 { return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b))) }
