@@ -51,6 +51,9 @@ func jobOf(opt mcmc.Options) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		target := montecarlo.GradFunc(func(grad, x []float64) float64 {
 			s.Eval()
+			if s.Interrupted() {
+				return p.Target(grad, x) + 1e6
+			}
 			return p.Target(grad, x)
 		})
 		return outcomeOf(mcmc.Run(ctx, target, []float64{0.5, 0.5}, optionsFor(s, opt)))
@@ -58,7 +61,9 @@ func jobOf(opt mcmc.Options) jobtest.Job {
 }
 
 func stateJob(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-	newState := func(*rng.Rand) *storedKnapsack { return &storedKnapsack{knapsack: newKnapsack(nil), eval: s.Eval} }
+	newState := func(*rng.Rand) *storedKnapsack {
+		return &storedKnapsack{knapsack: newKnapsack(nil), eval: s.Eval, spoiled: s.Interrupted}
+	}
 	observe := func(dst []float64, k *storedKnapsack) { k.observe(dst) }
 	return outcomeOf(mcmc.RunState(ctx, newState, 2, observe, optionsFor(s, mcmc.Options{Warmup: 100, Draws: 200})))
 }
@@ -73,6 +78,7 @@ func jobs() map[string]jobtest.Job {
 	for name, m := range methods {
 		all[name] = jobOf(smallRun(m))
 	}
+	all["Custom"] = jobOf(smallRun(mcmc.Custom{New: newHitAndRun}))
 	bounded, limited := smallRun(mcmc.HMC{}), smallRun(mcmc.Slice{})
 	bounded.Bounds, limited.MaxEvals = montecarlo.Cube(2, -4, 3), 6000
 	all["Bounds"], all["MaxEvals"], all["State"] = jobOf(bounded), jobOf(limited), stateJob
@@ -99,3 +105,11 @@ func TestSurvivesKills(t *testing.T) {
 		t.Run(name, func(t *testing.T) { jobtest.SurvivesKills(t, jobOf(smallRun(methods[name]))) })
 	}
 }
+
+func TestInterrupts(t *testing.T) {
+	for name, job := range jobs() {
+		t.Run(name, func(t *testing.T) { jobtest.Interrupts(t, job, true) })
+	}
+}
+
+func TestSharesNoPath(t *testing.T) { jobtest.SharesNoPath(t, jobOf(smallRun(nil))) }

@@ -78,6 +78,7 @@ func drawY(r *rng.Rand, dst, v []float64) { dst[0] = v[0] + r.NormFloat64() }
 func TestEveryMethodLeavesItsTargetInvariant(t *testing.T) {
 	cases := map[string]mcmc.Method{
 		"RandomWalkOnly": mcmc.AdaptiveMetropolis{RandomWalkOnly: true},
+		"Custom":         mcmc.Custom{New: newHitAndRun},
 		"NUTS, coarse":   mcmc.NUTS{StepSize: 0.7},
 		"NUTS, shallow":  mcmc.NUTS{MaxDepth: 2, Metric: mcmc.MetricDense},
 		"HMC, fixed":     mcmc.HMC{StepSize: 0.5, Steps: 3},

@@ -8,6 +8,7 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/mcmc/internal/warmup"
 )
 
 // A Plan is a call of [Run] cut into shards, one a chain, that can run on
@@ -103,6 +104,24 @@ func (p *Plan) Shards() int {
 		return 0
 	}
 	return p.setup.Chains
+}
+
+// ShardSize returns an upper bound on the length in bytes of what RunShard returns.
+func (p *Plan) ShardSize() int64 {
+	if p.check() != nil {
+		return 0
+	}
+	s := p.setup
+	empty, _ := p.shards.Seal(0, newChain(s, nil, 0).codeWhole) // which holds nothing of the user's that could fail
+	numbers := float64(s.profile.walkers) * float64(s.columns()) * float64(s.Draws)
+	if s.profile.hamiltonian {
+		numbers += float64(s.dim+1) * float64(warmup.MaxRank(s.dim))
+	}
+	if s.MaxEvals > 0 { // the chain may end in warm-up
+		numbers += s.profile.workspace
+	}
+	const generators = 1 << 13 // room for the words that two of them have buffered
+	return int64(len(empty)) + generators + 8*int64(numbers)
 }
 
 // RunShard runs one chain, numbered from 0, and returns it in the form that Merge

@@ -80,11 +80,14 @@ func ExampleRunState() {
 
 type storedKnapsack struct {
 	*knapsack
-	eval func()
+	eval    func()
+	spoiled func() bool
 }
 
 func (k *storedKnapsack) Propose(r *rng.Rand) (delta, logRatio float64) {
-	k.eval()
+	if k.eval(); k.spoiled != nil && k.spoiled() {
+		return math.NaN(), 0
+	}
 	return k.knapsack.Propose(r)
 }
 

@@ -1,10 +1,13 @@
 package mcmc_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
 	"encoding/binary"
 	"flag"
 	"hash/crc32"
+	"io"
 	"maps"
 	"math"
 	"os"
@@ -19,6 +22,7 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/mcmc"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 var addStored = flag.Bool("add-stored", false, "write the files that testdata lacks; those there must never change")
@@ -76,6 +80,107 @@ func TestVersion1CheckpointsResume(t *testing.T) {
 	}
 }
 
+// copyStored returns a checkpoint that holds a copy of a version-1 file.
+func copyStored(t *testing.T, name string) montecarlo.Checkpoint {
+	data, err := os.ReadFile(storedPath(name))
+	if err != nil {
+		data = must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(must(os.ReadFile(storedPath(name) + ".gz")))))))
+	}
+	path := filepath.Join(t.TempDir(), "run.ckpt")
+	require.NoError(t, os.WriteFile(path, data, 0o600))
+	return montecarlo.Checkpoint{Path: path}
+}
+
+// The first release wrote these files, with no options but those shown, and printed
+// the figures: the evaluations that each holds, its draws, and the last of them.
+func TestVersion1DefaultRunsResume(t *testing.T) {
+	wide := montecarlo.Box{Lower: []float64{-1e7, -3e7}, Upper: []float64{3e7, math.Inf(1)}}
+	for _, c := range []struct {
+		name         string
+		gradient     bool
+		opt          mcmc.Options
+		evals        int64
+		draws, total int
+		last         float64
+	}{
+		{"default-gradient-warmup", true, mcmc.Options{}, 626, 0, 2000, 0},
+		{"default-gradient-sampling", true, mcmc.Options{}, 7048, 208, 2000, -3.0534703880101786},
+		{"default-warmup", false, mcmc.Options{}, 4164, 0, 10000, 0},
+		{"default-sampling", false, mcmc.Options{Method: mcmc.Auto{}}, 16452, 1478, 10000, -0.6297481793035544},
+		{"TargetESS", false, mcmc.Options{TargetESS: 4000}, 16592, 1513, 0, -0.29574926951903724},
+		{"Bounds", true, mcmc.Options{Bounds: wide}, 7456, 208, 2000, -4.5886919014155865},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			made := int64(0)
+			var target montecarlo.Target = counting(func(calls int64) { made = calls })
+			if !c.gradient {
+				target = montecarlo.TargetFunc(target.LogProb)
+			}
+			c.opt.Checkpoint = copyStored(t, c.name)
+			r := must(mcmc.Run(t.Context(), target, origin, c.opt))
+			assert.Equal(t, c.evals, r.Evals-made)
+			assert.True(t, r.Draws() == c.total || r.Stop == montecarlo.StopTolerance)
+			if c.draws > 0 {
+				assert.Equal(t, c.last, r.Param(1)[0][c.draws-1])
+			}
+			assertNormal(t, r, 0, 1, 1)
+			assertNormal(t, r, 1, -2, 2)
+			assert.Empty(t, r.Warnings())
+			assert.Equal(t, bitsOf(r), bitsOf(must(mcmc.Run(t.Context(), target, origin, c.opt))), "as this release saved it")
+		})
+	}
+}
+
+func TestVersion1RunStateResumes(t *testing.T) {
+	for name, saved := range map[string]int64{"RunState-warmup": 16376, "RunState-sampling": 65528} {
+		made := int64(0)
+		r := must(mcmc.RunState(t.Context(),
+			func(*rng.Rand) *storedKnapsack {
+				return &storedKnapsack{knapsack: newKnapsack(nil), eval: func() { made++ }}
+			},
+			2, func(dst []float64, k *storedKnapsack) { k.observe(dst) }, mcmc.Options{Checkpoint: copyStored(t, name)}))
+		assert.Equal(t, []int64{saved, 80000}, []int64{r.Evals - made, r.Evals})
+		assertMean(t, r, name, 1.0/3, func(x []float64) float64 { return x[1] })
+	}
+}
+
+// A file holds the options as they were resolved. So one that was saved with other
+// lengths and another method is just what a release with those defaults would write.
+func TestChangedDefaultsAreAdoptedFromTheFile(t *testing.T) {
+	saved := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "run.ckpt")}
+	then := mcmc.Options{Method: mcmc.Slice{}, Chains: 3, Warmup: 2804, Draws: 40, Thin: 2}
+	want := must(mcmc.Run(t.Context(), storedTarget, origin, then))
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	then.Checkpoint = saved
+	_, err := mcmc.Run(ctx, counting(func(calls int64) {
+		if calls == 500 {
+			cancel()
+		}
+	}), origin, then)
+	require.ErrorIs(t, err, context.Canceled)
+	_, err = mcmc.Run(t.Context(), storedTarget, origin, mcmc.Options{Warmup: 2304, Checkpoint: saved})
+	require.ErrorContains(t, err, "Warmup was 2804")
+	assert.Equal(t, bitsOf(want), bitsOf(must(mcmc.Run(t.Context(), storedTarget, origin, mcmc.Options{Checkpoint: saved}))))
+}
+
+// The first release ran the third shard of each plan, and this one runs the others.
+func TestVersion1DefaultPlansFinish(t *testing.T) {
+	for name, last := range map[string]float64{"default-gradient": -1.127677101286233, "default": 2.2936323373195417} {
+		stored, old := must(os.ReadFile(storedPath(name+"-plan"))), must(os.ReadFile(storedPath(name+"-shard")))
+		plan, parts := runShards(t, stored, testfunc.MarkovNormal(1, 0, 1, 1).Target)
+		assert.Equal(t, stored, must(plan.MarshalBinary()))
+		assert.InEpsilon(t, len(old), plan.ShardSize(), 0.15)
+		assert.Equal(t, 2, must(plan.CheckShard(old)))
+		require.ErrorIs(t, errorOf(plan.CheckShard(old[:99])), montecarlo.ErrInvalid)
+		parts[1] = old
+		r := must(plan.Merge(parts))
+		assert.Equal(t, last, r.Param(0)[2][r.Draws()-1])
+		assertNormal(t, r, 0, 1, 1)
+		assert.Empty(t, r.Warnings())
+	}
+}
+
 // reseal mends the checksum, so that damage reaches the decoder.
 func reseal(data []byte) []byte {
 	body := slices.Clone(data[:max(len(data)-crc32.Size, 0)])
@@ -115,6 +220,7 @@ func runShards(t *testing.T, stored []byte, target montecarlo.Target) (plan mcmc
 	require.NoError(t, plan.UnmarshalBinary(stored))
 	for k := plan.Shards() - 1; k >= 0; k-- {
 		parts = append(parts, must(plan.RunShard(t.Context(), target, k)))
+		assert.LessOrEqual(t, int64(len(parts[len(parts)-1])), plan.ShardSize())
 	}
 	return plan, parts
 }
@@ -131,6 +237,7 @@ func TestPlanGivesTheBitsOfRun(t *testing.T) {
 		check(t, mcmc.Options{Method: m, Warmup: 70, Draws: 20, Thin: 2, Seed: 5, Names: []string{"a", "b"}, Bounds: montecarlo.Cube(2, -9, math.Inf(1))})
 	})
 	check(t, mcmc.Options{Draws: 100, MaxEvals: 2500, Starts: [][]float64{{1, 2}, {3, 4}}})
+	check(t, mcmc.Options{Draws: 1, MaxEvals: 1000})
 	check(t, mcmc.Options{Draws: 100, SkipWarmup: true, Method: nestedMethod})
 }
 

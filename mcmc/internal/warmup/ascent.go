@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 )
 
@@ -19,7 +20,7 @@ import (
 func Ascend(s *hmc.Sampler, halted func() bool) {
 	dim := len(s.Now.X)
 	worthwhile, patience := BulkDepth(dim), ascentPatience+ascentPatiencePerDim*min(dim, maxDenseDim)
-	history := curvature{scale: s.Metric.Scale, memory: min(5+2*dim, historyCapacity(dim)/4)}
+	history := numeric.NewLBFGS(dim, min(5+2*dim, historyCapacity(dim)/4))
 	at, next, end, direction := hmc.NewPoint(dim), hmc.NewPoint(dim), hmc.NewPoint(dim), make([]float64, dim)
 	search := lineSearch{s.Target, halted, hmc.NewPoint(dim)}
 	end.Set(&s.Now)
@@ -36,18 +37,18 @@ func Ascend(s *hmc.Sampler, halted func() bool) {
 		if kept == 0 && i > ascentPatience && math.Abs(at.LogProb-end.LogProb) < worthwhile*float64(i)/4 {
 			return // the start is near
 		}
-		history.direction(direction, at.Grad)
+		quasiNewton(direction, at.Grad, history, s.Metric.Scale)
 		if level++; floats.Dot(direction, at.Grad) > levelRise {
 			level = 0
 		}
 		if !search.run(&next, &at, direction) {
-			if len(history.pairs) == 0 && level == 0 {
+			if history.Len() == 0 && level == 0 {
 				break
 			}
-			history.pairs = nil
+			history.Reset()
 			continue
 		}
-		history.add(&at, &next)
+		history.Add(floats.SubTo(direction, next.X, at.X), floats.SubTo(at.P, at.Grad, next.Grad))
 		if at, next = next, at; at.LogProb-end.LogProb > worthwhile*float64(i-kept) {
 			end.Set(&at)
 			kept = i
@@ -130,43 +131,17 @@ func trustedShare(x, move []float64) float64 {
 	return share
 }
 
-// curvature is what the latest steps say of the inverse of minus the Hessian.
-type curvature struct {
-	scale  []float64 // the square root of a diagonal first guess
-	memory int
-	pairs  []secant
-}
-
-// A secant is a step, the fall of the gradient over it, and their dot product.
-type secant struct {
-	step, fall []float64
-	product    float64
-}
-
-func (c *curvature) add(from, to *hmc.Point) {
-	s := secant{step: make([]float64, len(to.X)), fall: make([]float64, len(to.X))}
-	s.product = floats.Dot(floats.SubTo(s.step, to.X, from.X), floats.SubTo(s.fall, from.Grad, to.Grad))
-	if s.product > 0 {
-		c.pairs = append(c.pairs[max(len(c.pairs)+1-c.memory, 0):], s)
-	}
-}
-
-// direction sets dst to the quasi-Newton step, by the two-loop recursion.
-func (c *curvature) direction(dst, grad []float64) {
+// quasiNewton sets dst to the step that the history suggests, from a diagonal first
+// guess whose square root is scale.
+func quasiNewton(dst, grad []float64, history *numeric.LBFGS, scale []float64) {
 	copy(dst, grad)
-	shares := make([]float64, len(c.pairs))
-	for i := len(c.pairs) - 1; i >= 0; i-- {
-		shares[i] = floats.Dot(c.pairs[i].step, dst) / c.pairs[i].product
-		floats.AddScaled(dst, -shares[i], c.pairs[i].fall)
-	}
-	floats.Mul(dst, c.scale)
-	floats.Mul(dst, c.scale)
-	if len(c.pairs) > 0 {
-		last := c.pairs[len(c.pairs)-1]
-		scaled := floats.MulTo(make([]float64, len(dst)), last.fall, c.scale)
-		floats.Scale(last.product/floats.Dot(scaled, scaled), dst)
-	}
-	for i, s := range c.pairs {
-		floats.AddScaled(dst, shares[i]-floats.Dot(s.fall, dst)/s.product, s.step)
-	}
+	history.Apply(dst, func(v []float64) {
+		floats.Mul(v, scale)
+		floats.Mul(v, scale)
+		if history.Len() > 0 {
+			step, fall := history.Pair(0)
+			scaled := floats.MulTo(make([]float64, len(v)), fall, scale)
+			floats.Scale(floats.Dot(step, fall)/floats.Dot(scaled, scaled), v)
+		}
+	})
 }

@@ -47,6 +47,14 @@ func Workspace(dim int) float64 {
 	return float64(dim) * float64(2*min(dim, maxDenseDim)+4*historyCapacity(dim))
 }
 
+// MaxRank returns the most directions that a metric is given.
+func MaxRank(dim int) int {
+	if dim > maxDenseDim {
+		return lowRank
+	}
+	return dim
+}
+
 // Add takes in a point that step i passed through.
 func (m *MassMatrix) Add(i int, z *hmc.Point) { m.history.add(i, z) }
 

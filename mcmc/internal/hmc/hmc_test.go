@@ -1,0 +1,71 @@
+package hmc
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+func normal(grad, x []float64) (logp float64) {
+	for i, v := range x {
+		logp, grad[i] = logp-v*v/2, -v
+	}
+	return logp
+}
+
+func newSampler(target func(grad, x []float64) float64, x ...float64) *Sampler {
+	s := New(len(x), target, rng.New(1))
+	copy(s.Now.X, x)
+	s.Metric.Scale[0] = 1.5
+	s.Metric.Directions = []Direction{{U: []float64{0.6, 0.8}, Stretch: -0.4}}
+	s.Evaluate()
+	return s
+}
+
+func TestForceIsTheTransposeOfVelocity(t *testing.T) {
+	m := newSampler(normal, 0, 0).Metric
+	p, g, v, f := []float64{1, -2}, []float64{0.3, 5}, make([]float64, 2), make([]float64, 2)
+	m.Velocity(v, p)
+	m.Force(f, g)
+	assert.InDelta(t, floats.Dot(g, v), floats.Dot(f, p), 1e-14)
+	m.Stretch(p)
+	m.Unstretch(p)
+	assert.InDeltaSlice(t, []float64{1, -2}, p, 1e-14)
+}
+
+func TestLeapfrogIsReversibleAndOfSecondOrder(t *testing.T) {
+	s, z := newSampler(normal, 1, -0.5), NewPoint(2)
+	start := s.DrawMomentum()
+	drift := func(steps int) (energy float64) {
+		z.Set(&s.Now)
+		for range steps {
+			energy = s.leapfrog(&z, 1/float64(steps))
+		}
+		for range steps {
+			s.leapfrog(&z, -1/float64(steps))
+		}
+		assert.InDeltaSlice(t, s.Now.all, z.all, 1e-12)
+		return energy - start
+	}
+	assert.InEpsilon(t, 4, drift(50)/drift(100), 0.01)
+}
+
+func TestTransitionsCountWhatHappened(t *testing.T) {
+	calls := 0
+	s := newSampler(func(grad, x []float64) float64 { calls++; return normal(grad, x) }, 1, 1)
+	short := s.NUTS(1e-4, 3, nil)
+	assert.Equal(t, Transition{Acceptance: short.Acceptance, Depth: 3, Leapfrogs: 7, Truncated: true}, short)
+	assert.InDelta(t, 1, short.Acceptance, 1e-6)
+	assert.Equal(t, 8, calls)
+	assert.False(t, s.NUTS(0.3, 10, nil).Truncated)
+
+	before := slices.Clone(s.Now.X)
+	assert.Equal(t, Transition{Leapfrogs: 1, Divergent: true}, s.NUTS(1e3, 10, nil))
+	assert.True(t, s.Fixed(1e3, 5).Divergent)
+	assert.False(t, s.Fixed(1e3, 1).Divergent)
+	assert.Equal(t, before, s.Now.X)
+}
