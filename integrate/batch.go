@@ -3,9 +3,9 @@ package integrate
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -63,11 +63,11 @@ func (j *job) evaluateAt(w *run.Worker, u []float64) batch {
 // evaluatePoints evaluates the points of the unit cube that s holds.
 func (j *job) evaluatePoints(w *run.Worker, s *scratch, weighted bool) batch {
 	j.place(s.x, s.weights)
-	done := s.eval(w, s.values, s.x)
+	done, calls := s.eval(w, s.values, s.x)
 	if weighted || len(j.awkward) > 0 {
 		weigh(s.values, s.weights[:done], j.width)
 	}
-	return batch{s.values[:done*j.width], done}
+	return batch{s.values[:done*j.width], calls}
 }
 
 // weigh multiplies each row of values by its weight. A zero stays a zero even
@@ -95,7 +95,7 @@ func weigh(values, weights []float64, width int) {
 // checkFinite returns an error that names the first point of the worker's batch
 // whose value is not finite, if there is one.
 func (j *job) checkFinite(w *run.Worker, values []float64) error {
-	at := slices.IndexFunc(values, func(v float64) bool { return !finite(v) })
+	at := check.FirstNotFinite(values)
 	if at < 0 {
 		return nil
 	}
@@ -109,5 +109,5 @@ func (j *job) checkFinite(w *run.Worker, values []float64) error {
 	if weight := s.weights[i]; weight != 1 && !math.IsNaN(values[at]) {
 		what = fmt.Sprintf("%s, times a weight of %.3g,", what, weight)
 	}
-	return notFinite("%s is %v at %v", what, values[at], s.x[i*j.dim:][:j.dim])
+	return pkg.NotFinite("%s is %v at %v", what, values[at], s.x[i*j.dim:][:j.dim])
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -53,7 +52,9 @@ func (sc scenario) job(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, e
 
 func counted(f func(x []float64) float64, s jobtest.Setup) integrate.Func {
 	return func(x []float64) float64 {
-		s.Eval()
+		if s.Eval(); s.Interrupted() {
+			return math.NaN()
+		}
 		return f(x)
 	}
 }
@@ -92,9 +93,12 @@ func TestContracts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			jobtest.Contracts(t, job)
 			jobtest.Resumes(t, job)
+			jobtest.Interrupts(t, job, true)
 		})
 	}
 }
+
+func TestSharesNoPath(t *testing.T) { jobtest.SharesNoPath(t, scenarios()[0].job) }
 
 func TestSurvivesKills(t *testing.T) {
 	for _, sc := range scenarios() {
@@ -112,9 +116,6 @@ func interrupted(ctx context.Context, f integrate.Func, dim int, opt integrate.O
 	return integrate.Run(ctx, integrate.Func(func(x []float64) float64 {
 		if calls++; calls == after {
 			cancel()
-		}
-		if calls >= after {
-			time.Sleep(100 * time.Microsecond) // so that the cancellation is seen soon
 		}
 		return f(x)
 	}), unit(dim), opt)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -37,34 +38,35 @@ func (c controlled) bind(dim int) (integrand, error) {
 	}
 	s := inner.signature
 	for i, control := range c.controls {
-		if control.Func == nil || !finite(control.Integral) {
-			return integrand{}, invalid("control %d wants a Func and a finite Integral", i)
+		if control.Func == nil || !check.Finite(control.Integral) {
+			return integrand{}, pkg.Invalid("control %d wants a Func and a finite Integral", i)
 		}
 		s.Outs, s.Known = s.Outs+1, append(s.Known, control.Integral)
 	}
 	if len(s.Known) > maxControls || s.Outs > MaxComponents {
-		return integrand{}, invalid("there are %d controls and %d values in all, want at most %d and %d",
+		return integrand{}, pkg.Invalid("there are %d controls and %d values in all, want at most %d and %d",
 			len(s.Known), s.Outs, maxControls, MaxComponents)
 	}
 	return integrand{s, func() evaluator {
 		eval := inner.start()
 		var own []float64
-		return func(w *run.Worker, dst, x []float64) int {
+		lent := make([]float64, dim)
+		return func(w *run.Worker, dst, x []float64) (done, evals int) {
 			n := len(x) / dim
 			for i := range n {
 				for k, control := range c.controls {
 					if w.Halted() {
-						return 0
+						return 0, 0
 					}
-					dst[i*s.Outs+inner.Outs+k] = control.Func(x[i*dim:][:dim:dim])
+					dst[i*s.Outs+inner.Outs+k] = control.Func(lend(lent, x[i*dim:]))
 				}
 			}
 			own = resized(own, n*inner.Outs)
-			done := eval(w, own, x)
+			done, evals = eval(w, own, x)
 			for i := range done {
 				copy(dst[i*s.Outs:][:inner.Outs], own[i*inner.Outs:])
 			}
-			return done
+			return done, evals
 		}
 	}}, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
@@ -35,11 +36,11 @@ type axis struct {
 
 func newDomain(box montecarlo.Box) (*domain, error) {
 	if err := box.Validate(); err != nil {
-		return nil, named(err)
+		return nil, pkg.Wrap(err)
 	}
 	dim := box.Dim()
 	if dim > MaxDim {
-		return nil, invalid("box has %d dimensions, want at most %d", dim, MaxDim)
+		return nil, pkg.Invalid("box has %d dimensions, want at most %d", dim, MaxDim)
 	}
 	d := &domain{dim: dim, box: montecarlo.Box{Lower: slices.Clone(box.Lower), Upper: slices.Clone(box.Upper)}, fraction: 1}
 	scale, shift, least, most := make([]float64, dim), make([]float64, dim), make([]float64, dim), make([]float64, dim)
@@ -49,11 +50,11 @@ func newDomain(box montecarlo.Box) (*domain, error) {
 		least[i], most[i] = inward(lo, hi)
 		switch {
 		case lo < hi && least[i] > most[i]:
-			return nil, invalid("box holds no number strictly between Lower[%d] = %v and Upper[%d] = %v", i, lo, i, hi)
-		case finite(hi - lo):
+			return nil, pkg.Invalid("box holds no number strictly between Lower[%d] = %v and Upper[%d] = %v", i, lo, i, hi)
+		case check.Finite(hi - lo):
 			d.stretch(hi - lo)
 			continue
-		case finite(lo) && finite(hi):
+		case check.Finite(lo) && check.Finite(hi):
 			d.stretch(hi/2 - lo/2)
 			d.stretch(2)
 		}
@@ -68,7 +69,7 @@ func newDomain(box montecarlo.Box) (*domain, error) {
 // to a limit of 0 they stop short of the numbers whose powers underflow.
 func inward(lo, hi float64) (least, most float64) {
 	least, most = math.Nextafter(lo, hi), math.Nextafter(hi, lo)
-	if step := (hi - lo) * 0x1p-64; finite(step) {
+	if step := (hi - lo) * 0x1p-64; check.Finite(step) {
 		return max(least, lo+step), min(most, hi-step)
 	}
 	return least, most
@@ -106,11 +107,11 @@ func (d *domain) place(x, weights []float64) {
 func (a axis) at(u float64) (x, slope float64) {
 	v := 1 - u
 	switch {
-	case finite(a.lower) && finite(a.upper):
+	case check.Finite(a.lower) && check.Finite(a.upper):
 		return v*a.lower + u*a.upper, 1
-	case finite(a.lower):
+	case check.Finite(a.lower):
 		return a.lower + reach(a.lower)*u/v, reach(a.lower) / (v * v)
-	case finite(a.upper):
+	case check.Finite(a.upper):
 		return a.upper - reach(a.upper)*v/u, reach(a.upper) / (u * u)
 	}
 	return (u - 0.5) / (u * v), (u*u + v*v) / (2 * u * u * v * v)
@@ -119,11 +120,11 @@ func (a axis) at(u float64) (x, slope float64) {
 // invert undoes at.
 func (a axis) invert(x float64) float64 {
 	switch {
-	case finite(a.lower) && finite(a.upper):
+	case check.Finite(a.lower) && check.Finite(a.upper):
 		return (x/2 - a.lower/2) / (a.upper/2 - a.lower/2)
-	case finite(a.lower):
+	case check.Finite(a.lower):
 		return 1 / (1 + reach(a.lower)/(x-a.lower))
-	case finite(a.upper):
+	case check.Finite(a.upper):
 		return 1 / (1 + (a.upper-x)/reach(a.upper))
 	}
 	return 0.5 + x/(2+2*math.Hypot(1, x))

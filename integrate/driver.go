@@ -5,14 +5,15 @@ import (
 	"errors"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
 // A job is one run. It has its method design a rule, which may take training,
-// and then tallies a stage of that rule's points. With a tolerance it goes on to
-// further stages, or to a new attempt with a larger budget.
+// and then tallies a stage of that rule's points. That is one attempt; see
+// attempts.go for what follows it.
 type job struct {
 	*domain
 	f     integrand
@@ -23,6 +24,8 @@ type job struct {
 
 	pool     *run.Pool
 	scratch  []*scratch // by worker
+	trainer  trainer
+	blocks   *run.Blocks[block]
 	reporter *run.Reporter
 	file     *checkpoint.File
 	stray    int64 // evaluations in blocks of training that were cut short
@@ -48,60 +51,89 @@ func (j *job) start() {
 		j.width++
 	}
 	j.clearTallies()
-	j.budget = j.firstBudget()
+	j.budget, j.preliminary = j.firstBudget()
 }
 
-// open readies the job to evaluate its integrand. The caller must close j.pool.
-func (j *job) open(ctx context.Context) (err error) {
-	if j.pool, err = run.NewPool(ctx, j.opt.Workers); err != nil {
-		return named(err)
+// runJob runs the job that build makes of the options. If there is a checkpoint to
+// resume, those that were left unset come from it.
+func runJob(ctx context.Context, opt Options, build func(Options) (*job, error)) (Result, error) {
+	j, err := build(opt)
+	if err != nil {
+		return failure(err)
 	}
-	j.scratch, j.reporter = make([]*scratch, j.pool.Size()), run.NewReporter(j.opt.Progress)
-	return nil
-}
-
-func (j *job) run(ctx context.Context) (Result, error) {
+	var file *checkpoint.File
+	if !j.empty() {
+		if file, err = runFormat.Open(opt.Checkpoint); err != nil {
+			return failure(pkg.Wrap(err))
+		}
+		defer file.Close()
+	}
+	if file.Resumed() {
+		if j, err = build(opt.adopt(file)); err != nil {
+			return failure(err)
+		}
+	}
 	if err := j.open(ctx); err != nil {
 		return failure(err)
 	}
 	defer j.pool.Close()
+	j.file = file
 	res, err := j.complete()
 	j.reporter.Finish(j.progress(res.Estimate))
 	return res, err
+}
+
+// workerMemory bounds, in bytes, the buffers of all workers but the first.
+const workerMemory = 1 << 30
+
+// open readies the job to evaluate its integrand. The caller must close j.pool.
+func (j *job) open(ctx context.Context) (err error) {
+	if j.pool, err = run.NewPool(ctx, j.opt.Workers); err != nil {
+		return pkg.Wrap(err)
+	}
+	// A worker has 16 blocks in hand, each with up to four triangles of covariances
+	// and the tails of each component, and it has a sequence's direction numbers.
+	each := 16*(16*j.width*j.width+6<<10*j.width) + 1<<10*j.dim
+	j.pool.Limit(1 + workerMemory/each)
+	j.scratch, j.reporter = make([]*scratch, j.pool.Size()), run.NewReporter(j.opt.Progress)
+	return nil
 }
 
 func (j *job) complete() (Result, error) {
 	if j.empty() {
 		return j.emptyResult(), nil
 	}
-	var err error
-	if j.opt.Checkpoint != (montecarlo.Checkpoint{}) {
-		if j.file, err = runFormat.Open(j.opt.Checkpoint); err != nil {
-			return failure(named(err))
-		}
-		defer j.file.Close()
-		if err := j.file.Load(j.settings(), j.code); err != nil {
-			return failure(named(err))
-		}
+	if err := j.load(); err != nil {
+		return failure(pkg.Wrap(err))
 	}
-	blocks := j.newBlocks()
-	for err == nil && !j.finished {
-		if !j.trained {
-			blocks = j.newBlocks() // the old ones remember the old tails
-			err = j.train()
-		} else if err = blocks.Run(j.pool, j.next, j.stage.blocks()); err == nil {
-			j.decide()
-		}
-	}
+	err := j.runUntil(func() bool { return j.finished })
 	if err == nil {
-		err = named(j.file.Save())
+		err = pkg.Wrap(j.file.Save())
 	} else if run.Reason(err) == montecarlo.StopCancelled {
-		if saving := named(j.file.Save()); saving != nil {
+		if saving := pkg.Wrap(j.file.Save()); saving != nil {
 			err = errors.Join(err, saving)
 		}
 	}
-	j.salvage(blocks)
+	j.salvage()
 	return j.result(err)
+}
+
+// runUntil trains and runs stages until done reports true.
+func (j *job) runUntil(done func() bool) (err error) {
+	for err == nil && !done() {
+		if !j.trained {
+			j.blocks = nil // they remember the tails of the last attempt
+			err = j.train()
+			continue
+		}
+		if j.blocks == nil {
+			j.blocks = &run.Blocks[block]{Do: j.doBlock, Merge: j.mergeBlock}
+		}
+		if err = j.blocks.Run(j.pool, j.next, j.stage.blocks()); err == nil {
+			j.decide()
+		}
+	}
+	return err
 }
 
 func (j *job) emptyResult() Result {
@@ -114,12 +146,9 @@ func (j *job) emptyResult() Result {
 
 // A block is the partial result of one block of a stage.
 type block struct {
-	tally
+	count
+	sums
 	tails tails
-}
-
-func (j *job) newBlocks() *run.Blocks[block] {
-	return &run.Blocks[block]{Do: j.doBlock, Merge: j.mergeBlock}
 }
 
 func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
@@ -127,7 +156,10 @@ func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
 	if b.tails == nil {
 		b.tails = make(tails, j.width)
 	}
-	b.reset(j.width)
+	b.count = count{}
+	if b.values.Reset(j.width); j.rule.Layout.InPairs() {
+		b.pairs.Reset(j.width)
+	}
 	s := j.scratchOf(w)
 	at, left := j.stage.block(k)
 	for left > 0 && !w.Halted() {
@@ -137,7 +169,7 @@ func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
 		if err != nil {
 			return err
 		}
-		if !b.open.add(j.rule.Layout, got.values, &s.pairs) {
+		if !b.add(j.rule.Layout, got.values, &s.pairs) {
 			return j.checkFinite(w, got.values)
 		}
 		b.tails.add(got.values, &s.pairs)
@@ -156,7 +188,7 @@ func (j *job) mergeBlock(k int64, b *block) error {
 }
 
 func (j *job) addToShard(b *block) {
-	j.shard.merge(&b.tally, &j.rule)
+	j.shard.merge(&tally{count: b.count, open: b.sums}, &j.rule)
 	j.tails.drain(b.tails)
 }
 
@@ -172,12 +204,15 @@ func (j *job) closeShard() {
 }
 
 // salvage adds to the total what a run that ended early left on the way to it.
-func (j *job) salvage(blocks *run.Blocks[block]) {
+func (j *job) salvage() {
 	j.total.merge(&j.shard, &j.rule)
 	j.shard.reset(j.width)
-	for _, b := range blocks.Unmerged {
+	if j.blocks == nil {
+		return
+	}
+	for _, b := range j.blocks.Unmerged {
 		j.total.evals += b.evals
-		j.total.open.merge(&b.open) // which counts only if any points will do
+		j.total.open.merge(&b.sums) // which counts only if any points will do
 		j.tails.drain(b.tails)
 	}
 }
@@ -187,7 +222,7 @@ func (j *job) pause() error {
 	if j.reporter.Due() {
 		j.reporter.Report(j.progress(j.current()))
 	}
-	return named(j.file.SaveIfDue())
+	return pkg.Wrap(j.file.SaveIfDue())
 }
 
 func (j *job) progress(e montecarlo.Estimate) montecarlo.Progress {
@@ -200,13 +235,10 @@ func (j *job) current() montecarlo.Estimate {
 	all.reset(j.width)
 	all.merge(&j.total, &j.rule)
 	all.merge(&j.shard, &j.rule)
-	if e, ok := all.evidence(j.rule.Layout); ok {
-		return j.summarise(e, &j.rule).parts[0]
+	if s, _ := j.bestOf(&all); len(s.parts) > 0 {
+		return s.parts[0]
 	}
-	if len(j.backup.parts) > 0 {
-		return j.backup.parts[0]
-	}
-	return noEstimate
+	return check.NoEstimate()
 }
 
 func (j *job) evals() int64 {

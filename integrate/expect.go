@@ -1,6 +1,7 @@
 package integrate
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -19,7 +20,7 @@ import (
 // use them, give [Run] the unit cube and apply quantile functions in f.
 func Expect(ctx context.Context, f Integrand, p montecarlo.Sampler, opt Options) (Result, error) {
 	if check.IsNil(p) {
-		return failure(invalid("the distribution is nil"))
+		return failure(pkg.Invalid("the distribution is nil"))
 	}
 	target, _ := p.(montecarlo.Target)
 	return expect(ctx, f, &expectation{sampler: p, target: target}, p.Dim(), opt)
@@ -34,14 +35,14 @@ func Expect(ctx context.Context, f Integrand, p montecarlo.Sampler, opt Options)
 // draw, the estimate is NaN and has a warning.
 func ExpectTarget(ctx context.Context, f Integrand, t montecarlo.Target, opt Options) (Result, error) {
 	if check.IsNil(t) {
-		return failure(invalid("the target is nil"))
+		return failure(pkg.Invalid("the target is nil"))
 	}
 	m, ok := opt.Method.(Importance)
 	if p, pointer := opt.Method.(*Importance); pointer && p != nil {
 		m, ok = *p, true
 	}
 	if !ok || check.IsNil(m.Proposal) {
-		return failure(invalid("Method is %T, want an Importance with a Proposal", opt.Method))
+		return failure(pkg.Invalid("Method is %T, want an Importance with a Proposal", opt.Method))
 	}
 	return expect(ctx, f, &expectation{target: t}, m.Proposal.Dim(), opt)
 }
@@ -60,24 +61,30 @@ func (e *expectation) selfNormalised() bool { return e != nil && e.sampler == ni
 
 func expect(ctx context.Context, f Integrand, e *expectation, dim int, opt Options) (Result, error) {
 	if dim < 1 || dim > MaxDim {
-		return failure(invalid("the distribution has %d dimensions, want 1 to %d", dim, MaxDim))
+		return failure(pkg.Invalid("the distribution has %d dimensions, want 1 to %d", dim, MaxDim))
 	}
+	return runJob(ctx, opt, func(opt Options) (*job, error) { return newDrawnJob(f, e, dim, opt) })
+}
+
+// newDrawnJob returns a job whose points are drawn from a distribution.
+func newDrawnJob(f Integrand, e *expectation, dim int, opt Options) (*job, error) {
 	if opt.Method == nil {
 		opt.Method = Plain{}
 	}
 	j, err := newJob(f, &domain{dim: dim, fraction: 1, mean: e}, opt)
 	switch {
 	case err != nil:
-		return failure(err)
+		return nil, err
 	case j.proposal() != nil && e.target == nil:
-		return failure(invalid("the distribution has no LogProb, which Importance needs"))
+		return nil, pkg.Invalid("the distribution has no LogProb, which Importance needs")
 	case j.proposal() != nil:
 	case j.opt.Method == Auto{}:
 		j.opt.Method = Plain{}
+		j.start()
 	case j.opt.Method != Plain{}:
-		return failure(invalid("Method is %#v, want nil, Plain{} or Importance for an expectation", j.opt.Method))
+		return nil, pkg.Invalid("Method is %#v, want nil, Plain{} or Importance for an expectation", j.opt.Method)
 	}
-	return j.run(ctx)
+	return j, nil
 }
 
 // maxLogWeight caps a shifted weight, so that a hopeless proposal gets a warning
@@ -102,18 +109,15 @@ func centreDraws(t *trainer, r *rule.Rule) error {
 	random, x := rng.New(j.nextSeed(-1)), make([]float64, t.Dim)
 	r.LogShift = math.Inf(-1)
 	for i, found := int64(0), 0; i < j.opt.MaxEvals && i < patience && found < enough; i++ {
-		if err := j.pool.Err(); err != nil {
+		logWeight, err := j.draw(j.pool.Caller(), random, x)
+		if err := cmp.Or(j.pool.Err(), err); err != nil {
 			return err
 		}
-		logWeight, err := j.draw(random, x)
-		if err != nil {
-			return err
-		}
-		if finite(logWeight) {
+		if check.Finite(logWeight) {
 			r.LogShift, found = max(r.LogShift, logWeight), found+1
 		}
 	}
-	if !finite(r.LogShift) {
+	if !check.Finite(r.LogShift) {
 		r.LogShift = 0
 	}
 	if r.Size = min(t.Budget/16, enough); r.Size < 2 {

@@ -29,10 +29,10 @@ type Importance struct {
 
 func (m Importance) resolve(dim int) (Method, int64, error) {
 	if check.IsNil(m.Proposal) {
-		return nil, 0, invalid("Importance.Proposal is nil")
+		return nil, 0, pkg.Invalid("Importance.Proposal is nil")
 	}
 	if got := m.Proposal.Dim(); got != dim {
-		return nil, 0, invalid("Importance.Proposal has %d dimensions, want %d", got, dim)
+		return nil, 0, pkg.Invalid("Importance.Proposal has %d dimensions, want %d", got, dim)
 	}
 	return m, 2, nil
 }
@@ -48,15 +48,18 @@ func (j *job) proposal() montecarlo.Distribution {
 // evaluateDraws is evaluate for points from a distribution.
 func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule.Rule) (batch, error) {
 	s.part.reset()
-	n := 0
-	for ; n < len(s.weights) && !w.Halted(); n++ {
-		x := s.x[n*j.dim:][:j.dim:j.dim]
-		logWeight, err := j.draw(&w.Rand, x)
+	n := len(s.weights)
+	for i := range n {
+		x := s.x[i*j.dim:][:j.dim:j.dim]
+		logWeight, err := j.draw(w, &w.Rand, x)
+		if w.Halted() {
+			return batch{}, nil
+		}
 		if err != nil {
 			return batch{}, err
 		}
-		if s.weights[n] = logWeight - r.LogShift; logWeight > math.Inf(-1) {
-			s.part.add(n, x)
+		if s.weights[i] = logWeight - r.LogShift; logWeight > math.Inf(-1) {
+			s.part.add(i, x)
 		}
 	}
 	s.own = resized(s.own, n*j.f.Outs)
@@ -72,8 +75,11 @@ func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule.Rule) (batch, err
 	return batch{s.values[:done*j.width], evals}, nil
 }
 
-// draw sets x to a point and returns the logarithm of its weight.
-func (j *job) draw(random *rng.Rand, x []float64) (logWeight float64, err error) {
+// draw sets x to a point and returns the logarithm of its weight, unless w is halted.
+func (j *job) draw(w *run.Worker, random *rng.Rand, x []float64) (logWeight float64, err error) {
+	if w.Halted() {
+		return 0, nil
+	}
 	q := j.proposal()
 	if q == nil {
 		j.mean.sampler.Sample(random, x)
@@ -81,28 +87,30 @@ func (j *job) draw(random *rng.Rand, x []float64) (logWeight float64, err error)
 	}
 	q.Sample(random, x)
 	switch {
+	case w.Halted():
+		return 0, nil
 	case slices.ContainsFunc(x, math.IsNaN):
-		return 0, notFinite("the proposal drew %v", x)
+		return 0, pkg.NotFinite("the proposal drew %v", x)
 	case j.mean != nil:
 		logWeight = j.mean.target.LogProb(x)
 		if math.IsNaN(logWeight) || math.IsInf(logWeight, 1) {
-			return 0, notFinite("the target's LogProb is %v at %v", logWeight, x)
+			return 0, pkg.NotFinite("the target's LogProb is %v at %v", logWeight, x)
 		}
 	case !j.inside(x):
 		logWeight = math.Inf(-1)
 	}
-	if math.IsInf(logWeight, -1) {
+	if math.IsInf(logWeight, -1) || w.Halted() {
 		return logWeight, nil
 	}
 	logDensity := q.LogProb(x)
 	if math.IsNaN(logDensity) || math.IsInf(logDensity, -1) {
-		return 0, notFinite("the proposal's LogProb is %v at %v, which it drew", logDensity, x)
+		return 0, pkg.NotFinite("the proposal's LogProb is %v at %v, which it drew", logDensity, x)
 	}
 	return logWeight - logDensity, nil
 }
 
-// weightDoubts blames the proposal for what few or heavy values were found.
-func (j *job) weightDoubts(e evidence, found montecarlo.Warnings) montecarlo.Warnings {
+// weightWarnings blames the proposal for what few or heavy values were found.
+func (j *job) weightWarnings(e evidence, found montecarlo.Warnings) montecarlo.Warnings {
 	degenerate := found.Has(montecarlo.WarnHeavyTails) ||
 		found.Has(montecarlo.WarnFewSamples) && e.values.Count() > 2*leastFreedom
 	weights := e.values.Component(0)

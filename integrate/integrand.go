@@ -12,7 +12,7 @@ import (
 // function, the single and the batch form give the same bits.
 //
 // The points passed to an integrand are lent for that call: it must not keep
-// them or write to them.
+// them. What it writes to them has no effect on the result.
 type Integrand interface {
 	bind(dim int) (integrand, error)
 }
@@ -57,12 +57,13 @@ type signature struct {
 }
 
 // An evaluator sets dst to a row of values for each point of x, and returns how
-// many points it did: all of them, unless w was halted.
-type evaluator func(w *run.Worker, dst, x []float64) int
+// many points are done: all of them, unless w was halted. It may have evaluated
+// more, since a value that came back after the halt is not to be trusted.
+type evaluator func(w *run.Worker, dst, x []float64) (done, evals int)
 
 func bind(f Integrand, dim int) (integrand, error) {
 	if check.IsNil(f) {
-		return integrand{}, invalid("the integrand is nil")
+		return integrand{}, pkg.Invalid("the integrand is nil")
 	}
 	return f.bind(dim)
 }
@@ -72,17 +73,19 @@ func stateless(s signature, e evaluator) (integrand, error) {
 }
 
 func (f Func) bind(dim int) (integrand, error) {
-	return stateless(signature{Outs: 1}, func(w *run.Worker, dst, x []float64) int { return f.each(w, dst, x, dim) })
+	return stateless(signature{Outs: 1}, func(w *run.Worker, dst, x []float64) (int, int) { return f.each(w, dst, x, dim) })
 }
 
-func (f Func) each(w *run.Worker, dst, x []float64, dim int) int {
-	for i := range dst {
-		if w.Halted() {
-			return i
-		}
-		dst[i] = f(x[i*dim:][:dim:dim])
+func (f Func) each(w *run.Worker, dst, x []float64, dim int) (done, evals int) {
+	if w.Halted() {
+		return 0, 0
 	}
-	return len(dst)
+	for i := range dst {
+		if dst[i] = f(x[i*dim:][:dim:dim]); w.Halted() {
+			return i, i + 1
+		}
+	}
+	return len(dst), len(dst)
 }
 
 func (f BatchFunc) bind(int) (integrand, error) {
@@ -90,13 +93,15 @@ func (f BatchFunc) bind(int) (integrand, error) {
 }
 
 func batched(f func(dst, x []float64), outs int) evaluator {
-	return func(w *run.Worker, dst, x []float64) int {
+	return func(w *run.Worker, dst, x []float64) (done, evals int) {
 		if len(dst) == 0 || w.Halted() {
-			return 0
+			return 0, 0
 		}
 		clear(dst)
-		f(slices.Clip(dst), slices.Clip(x))
-		return len(dst) / outs
+		if f(slices.Clip(dst), slices.Clip(x)); w.Halted() {
+			return 0, len(dst) / outs
+		}
+		return len(dst) / outs, len(dst) / outs
 	}
 }
 
@@ -104,16 +109,18 @@ func (v Vector) bind(dim int) (integrand, error) {
 	if err := v.validate(); err != nil {
 		return integrand{}, err
 	}
-	return stateless(signature{Outs: v.Len, Vector: true}, func(w *run.Worker, dst, x []float64) int {
+	return stateless(signature{Outs: v.Len, Vector: true}, func(w *run.Worker, dst, x []float64) (done, evals int) {
+		if w.Halted() {
+			return 0, 0
+		}
 		clear(dst)
 		n := len(dst) / v.Len
 		for i := range n {
-			if w.Halted() {
-				return i
+			if v.Func(dst[i*v.Len:][:v.Len:v.Len], x[i*dim:][:dim:dim]); w.Halted() {
+				return i, i + 1
 			}
-			v.Func(dst[i*v.Len:][:v.Len:v.Len], x[i*dim:][:dim:dim])
 		}
-		return n
+		return n, n
 	})
 }
 
@@ -127,9 +134,16 @@ func (v BatchVector) bind(int) (integrand, error) {
 func (v Vector) validate() error {
 	switch {
 	case v.Len < 1 || v.Len > MaxComponents:
-		return invalid("the integrand's Len is %d, want 1 to %d", v.Len, MaxComponents)
+		return pkg.Invalid("the integrand's Len is %d, want 1 to %d", v.Len, MaxComponents)
 	case v.Func == nil:
-		return invalid("the integrand's Func is nil")
+		return pkg.Invalid("the integrand's Func is nil")
 	}
 	return nil
+}
+
+// lend copies the first point of x into spare, for a user's function that must not
+// be able to change what the next one sees.
+func lend(spare, x []float64) []float64 {
+	copy(spare, x)
+	return spare
 }

@@ -2,14 +2,14 @@ package integrate
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/check"
 )
+
+const pkg = check.Package("integrate")
 
 // Options control a run. The zero value spends 2¹⁷ evaluations on [Auto].
 type Options struct {
@@ -22,6 +22,10 @@ type Options struct {
 	// of every component is at most AbsTol or RelTol times its magnitude.
 	// A 95% interval reaches about twice as far.
 	RelTol, AbsTol float64
+	// MinEvals is how many evaluations a run makes before it may stop on a
+	// tolerance; zero means 8,192. A rare event, or a region that is a smaller
+	// share of the box than about 5/MinEvals, can go unseen until then.
+	MinEvals int64
 	// Seed decides the result, whatever the number of workers.
 	Seed uint64
 	// Workers is how many goroutines call the integrand: zero means one, and
@@ -62,11 +66,7 @@ type Method interface {
 // so far with the error. If f gives NaN or an infinity, the error wraps
 // [montecarlo.ErrNotFinite] and names the point.
 func Run(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) (Result, error) {
-	j, err := newBoxJob(f, box, opt)
-	if err != nil {
-		return failure(err)
-	}
-	return j.run(ctx)
+	return runJob(ctx, opt, func(opt Options) (*job, error) { return newBoxJob(f, box, opt) })
 }
 
 func newBoxJob(f Integrand, box montecarlo.Box, opt Options) (*job, error) {
@@ -84,23 +84,25 @@ func (o Options) resolve(dim int) (_ Options, least int64, err error) {
 	case o.Method == nil:
 		o.Method = Auto{}
 	case check.IsNil(o.Method):
-		return o, 0, invalid("Method is a nil %T", o.Method)
+		return o, 0, pkg.Invalid("Method is a nil %T", o.Method)
 	}
 	if o.Method, least, err = o.Method.resolve(dim); err != nil {
 		return o, 0, err
 	}
 	switch {
-	case !finite(o.RelTol) || o.RelTol < 0:
-		return o, 0, invalid("RelTol is %v, want a finite number, 0 or more", o.RelTol)
-	case !finite(o.AbsTol) || o.AbsTol < 0:
-		return o, 0, invalid("AbsTol is %v, want a finite number, 0 or more", o.AbsTol)
+	case !check.Finite(o.RelTol) || o.RelTol < 0:
+		return o, 0, pkg.Invalid("RelTol is %v, want a finite number, 0 or more", o.RelTol)
+	case !check.Finite(o.AbsTol) || o.AbsTol < 0:
+		return o, 0, pkg.Invalid("AbsTol is %v, want a finite number, 0 or more", o.AbsTol)
+	case o.MinEvals < 0 || o.MaxEvals > 0 && o.MinEvals > o.MaxEvals:
+		return o, 0, pkg.Invalid("MinEvals is %d, want 0 to MaxEvals", o.MinEvals)
 	case o.MaxEvals == 0 && o.hasTolerance():
-		o.MaxEvals = defaultToleranceBudget
+		o.MaxEvals = max(defaultToleranceBudget, o.MinEvals)
 	case o.MaxEvals == 0:
-		o.MaxEvals = defaultBudget
+		o.MaxEvals = max(defaultBudget, o.MinEvals)
 	}
 	if o.MaxEvals < least {
-		return o, 0, invalid("MaxEvals is %d, want at least %d for %T", o.MaxEvals, least, o.Method)
+		return o, 0, pkg.Invalid("MaxEvals is %d, want at least %d for %T", o.MaxEvals, least, o.Method)
 	}
 	o.MaxEvals = min(o.MaxEvals, rule.MaxSize)
 	return o, least, nil
@@ -108,24 +110,6 @@ func (o Options) resolve(dim int) (_ Options, least int64, err error) {
 
 func (o Options) hasTolerance() bool { return o.RelTol > 0 || o.AbsTol > 0 }
 
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("integrate: %w: %s", montecarlo.ErrInvalid, fmt.Sprintf(format, args...))
-}
-
-func notFinite(format string, args ...any) error {
-	return fmt.Errorf("integrate: %w: %s", montecarlo.ErrNotFinite, fmt.Sprintf(format, args...))
-}
-
-// named puts the package's name on an error from elsewhere in the library.
-func named(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("integrate: %w", err)
-}
-
 func zeroIfNaN(x float64) float64 { return train.ZeroIfNaN(x) }
 
 func resized(s []float64, n int) []float64 { return train.Resized(s, n) }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

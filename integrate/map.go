@@ -30,6 +30,9 @@ func (m *Map) Dim() int {
 // Edges returns the ascending edges of equally likely bins along an axis. The
 // first and the last are the limits of the box, which may be infinite.
 func (m *Map) Edges(axis int) []float64 {
+	if m.domain == nil {
+		return nil
+	}
 	edges := make([]float64, rule.Bins+1)
 	for k := 1; k < rule.Bins; k++ {
 		u, _ := m.spline.Axis(axis).At(float64(k) / rule.Bins)
@@ -45,6 +48,9 @@ func (m *Map) Edges(axis int) []float64 {
 func (m *Map) Transform(dst, u []float64) (weight float64) {
 	if len(dst) != m.Dim() || len(u) != m.Dim() {
 		panic("integrate: a point's length is not the map's dimension")
+	}
+	if m.domain == nil {
+		return math.NaN()
 	}
 	for k, v := range u {
 		if inside := 0 <= v && v <= 1; !inside {
@@ -77,7 +83,7 @@ func (m *Map) LogProb(x []float64) float64 {
 		panic("integrate: a point's length is not the map's dimension")
 	}
 	d := m.domain
-	if !d.box.Contains(x) {
+	if d == nil || !d.box.Contains(x) {
 		return math.Inf(-1)
 	}
 	logWeight := math.Log(d.fraction) + float64(d.exponent)*math.Ln2
@@ -91,12 +97,10 @@ func (m *Map) LogProb(x []float64) float64 {
 	return -logWeight
 }
 
-const mapKind = "integrate.Map"
-
 // MarshalBinary returns the map in a form that every later release can read.
 func (m *Map) MarshalBinary() ([]byte, error) {
 	if m.domain == nil {
-		return nil, invalid("the Map is empty")
+		return nil, pkg.Invalid("the Map is empty")
 	}
 	stored := *m
 	return mapFormat.Seal(nil, stored.code)
@@ -107,7 +111,7 @@ func (m *Map) MarshalBinary() ([]byte, error) {
 func (m *Map) UnmarshalBinary(data []byte) error {
 	var loaded Map
 	if err := mapFormat.Unseal(data, nil, loaded.code); err != nil {
-		return named(err)
+		return pkg.Wrap(err)
 	}
 	*m = loaded
 	return nil

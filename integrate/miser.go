@@ -5,6 +5,7 @@ import (
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/stratify"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
 
 // Miser halves the box again and again, each time along the axis that best
@@ -23,10 +24,15 @@ type Miser struct {
 
 func (m Miser) resolve(int) (Method, int64, error) {
 	if valid := 0 <= m.Explore && m.Explore <= 0.5; !valid {
-		return nil, 0, invalid("Miser.Explore is %v, want 0 to 0.5", m.Explore)
+		return nil, 0, pkg.Invalid("Miser.Explore is %v, want 0 to 0.5", m.Explore)
 	}
 	m.Explore = cmp.Or(m.Explore, 0.2)
 	return m, 4, nil
+}
+
+func (m Miser) adopt(file *checkpoint.File) Method {
+	checkpoint.Adopt(file, "Method.Explore", &m.Explore)
+	return m
 }
 
 func (m Miser) design(t *trainer) (rule.Rule, int64, error) {

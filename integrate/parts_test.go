@@ -9,6 +9,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -18,7 +19,7 @@ func TestAxes(t *testing.T) {
 		for _, u := range []float64{0.01, 0.3, 0.5, 0.95} {
 			x, slope := a.at(u)
 			assert.InDelta(t, u, a.invert(x), 1e-12)
-			if after, _ := a.at(u + 1e-7); !finite(a.upper - a.lower) {
+			if after, _ := a.at(u + 1e-7); !check.Finite(a.upper - a.lower) {
 				assert.InEpsilon(t, (after-x)/1e-7, slope, 1e-4)
 			}
 		}
@@ -45,7 +46,7 @@ func TestHoldoutWarnsAndIsStored(t *testing.T) {
 	plan, err := NewPlan(ctx, f, montecarlo.Cube(1, 0, 1), Options{Method: Vegas{}, MaxEvals: 1000})
 	require.NoError(t, err)
 	plan.state.rule.Holdout = []rule.HeldOut{{Values: []float64{1}, Share: 0.1, Weight: 1e6}}
-	data, err := plan.MarshalBinary()
+	data, err := planFormat.Seal(nil, plan.code)
 	require.NoError(t, err)
 	require.NoError(t, plan.UnmarshalBinary(data))
 	parts := make([][]byte, plan.Shards())

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats/scalar"
+
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
@@ -18,17 +20,14 @@ type Plan struct {
 	domain    *domain
 	signature signature
 	maxEvals  int64
-	state     state // as training left it
+	state     state  // as training left it
+	stored    []byte // which shards are tied to, in the layout that it was made in
 	shards    checkpoint.ShardSet
 }
 
-const (
-	planKind  = "integrate.Plan"
-	shardKind = "integrate.Shard"
-)
-
 // NewPlan does the method's training here, with opt's Workers and Progress, and
-// plans the rest. It refuses tolerances, a Checkpoint, a box of no volume, and
+// plans the rest. Above 2¹⁸ evaluations that includes Run's preliminary attempts:
+// at most a tenth of the budget, and 1.4 million. It refuses tolerances, a Checkpoint, a box of no volume, and
 // [Importance], whose proposal cannot be stored.
 func NewPlan(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) (*Plan, error) {
 	j, err := newBoxJob(f, box, opt)
@@ -36,28 +35,29 @@ func NewPlan(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) 
 	case err != nil:
 		return nil, err
 	case opt.hasTolerance():
-		return nil, invalid("a Plan has a fixed budget, so RelTol and AbsTol must be 0")
+		return nil, pkg.Invalid("a Plan has a fixed budget, so RelTol and AbsTol must be 0")
 	case opt.Checkpoint != montecarlo.Checkpoint{}:
-		return nil, invalid("a Plan takes no Checkpoint; keep its partial results instead")
+		return nil, pkg.Invalid("a Plan takes no Checkpoint; keep its partial results instead")
 	case j.proposal() != nil:
-		return nil, invalid("Method is Importance, whose Proposal a Plan cannot store")
+		return nil, pkg.Invalid("Method is Importance, whose Proposal a Plan cannot store")
 	case j.empty():
-		return nil, invalid("box has no volume, so the integral is 0")
+		return nil, pkg.Invalid("box has no volume, so the integral is 0")
 	}
 	if err := j.open(ctx); err != nil {
 		return nil, err
 	}
 	defer j.pool.Close()
 	if err = j.pool.Err(); err == nil {
-		err = j.train()
+		err = j.runUntil(func() bool { return j.trained && !j.preliminary })
 	}
 	j.reporter.Finish(j.progress(j.current()))
 	if err != nil {
 		return nil, err
 	}
 	p := &Plan{domain: j.domain, signature: j.f.signature, maxEvals: j.opt.MaxEvals, state: j.state}
-	data, err := p.MarshalBinary()
-	p.shards = checkpoint.NewShardSet(shardFormat, data, p.Shards())
+	p.state.tape = tape{}
+	p.stored, err = planFormat.Seal(nil, p.code)
+	p.shards = checkpoint.NewShardSet(shardFormat, p.stored, p.Shards())
 	return p, err
 }
 
@@ -67,7 +67,7 @@ func (p *Plan) Shards() int { return p.state.stage.shards() }
 // job returns a job that stands where training ended.
 func (p *Plan) job(f integrand) *job {
 	j := &job{domain: p.domain, f: f, opt: Options{MaxEvals: p.maxEvals}, width: f.Outs, state: p.state}
-	j.shard, j.total, j.history = tally{}, tally{}, nil
+	j.shard, j.total, j.history = tally{}, tally{}, slices.Clip(j.history)
 	j.clearTallies()
 	return j
 }
@@ -76,14 +76,14 @@ func (p *Plan) job(f integrand) *job {
 // 0 to Shards()−1, on the calling goroutine. It returns the partial result.
 func (p *Plan) RunShard(ctx context.Context, f Integrand, shard int) ([]byte, error) {
 	if err := p.shards.Check(shard); err != nil {
-		return nil, named(err)
+		return nil, pkg.Wrap(err)
 	}
 	bound, err := bind(f, p.domain.dim)
 	if err != nil {
 		return nil, err
 	}
-	if s := p.signature; bound.Outs != s.Outs || !slices.Equal(bound.Known, s.Known) {
-		return nil, invalid("the integrand's components or controls are not those of the plan")
+	if s := p.signature; bound.Outs != s.Outs || !slices.EqualFunc(bound.Known, s.Known, sameIntegral) {
+		return nil, pkg.Invalid("the integrand's components or controls are not those of the plan")
 	}
 	j := p.job(bound)
 	if err := j.open(ctx); err != nil {
@@ -104,11 +104,22 @@ func (p *Plan) RunShard(ctx context.Context, f Integrand, shard int) ([]byte, er
 	})
 }
 
+// sameIntegral allows for the rounding of another architecture. A shard makes no use
+// of a control's integral, so this only guards against a mix-up.
+func sameIntegral(a, b float64) bool { return scalar.EqualWithinAbsOrRel(a, b, 1e-12, 1e-9) }
+
+// CheckShard returns the number of the shard whose partial result part is. If part
+// is damaged or is another plan's, the error wraps [montecarlo.ErrInvalid].
+func (p *Plan) CheckShard(part []byte) (shard int, err error) {
+	shard, err = p.shards.Index(part)
+	return shard, pkg.Wrap(err)
+}
+
 // Merge returns the result, given the partial results in any order. Unless each
 // of this plan's shards is there just once, the error wraps [montecarlo.ErrInvalid].
 func (p *Plan) Merge(parts [][]byte) (Result, error) {
 	if p.domain == nil {
-		return failure(invalid("the Plan is empty"))
+		return failure(pkg.Invalid("the Plan is empty"))
 	}
 	j := p.job(integrand{signature: p.signature})
 	part := make(tails, j.width)
@@ -120,26 +131,26 @@ func (p *Plan) Merge(parts [][]byte) (Result, error) {
 		}
 	})
 	if err != nil {
-		return failure(named(err))
+		return failure(pkg.Wrap(err))
 	}
+	j.next = j.stage.blocks()
 	return j.result(nil)
 }
 
 // MarshalBinary returns the plan in a form that every later release can read.
 func (p *Plan) MarshalBinary() ([]byte, error) {
 	if p.domain == nil {
-		return nil, invalid("the Plan is empty")
+		return nil, pkg.Invalid("the Plan is empty")
 	}
-	stored := *p
-	return planFormat.Seal(nil, stored.code)
+	return slices.Clone(p.stored), nil
 }
 
 // UnmarshalBinary restores a plan from MarshalBinary. On an error, which wraps
 // [montecarlo.ErrInvalid], p is unchanged.
 func (p *Plan) UnmarshalBinary(data []byte) error {
-	var loaded Plan
+	loaded := Plan{stored: slices.Clone(data)}
 	if err := planFormat.Unseal(data, nil, loaded.code); err != nil {
-		return named(err)
+		return pkg.Wrap(err)
 	}
 	loaded.shards = checkpoint.NewShardSet(shardFormat, data, loaded.Shards())
 	*p = loaded
@@ -157,6 +168,9 @@ func (p *Plan) code(c *checkpoint.Codec) {
 	}
 	j := p.job(integrand{signature: *s})
 	j.earlier.code(c, p.maxEvals)
+	if c.Layout() >= 2 {
+		j.codeHistory(c)
+	}
 	j.codeDesign(c)
 	if c.Loading() {
 		p.state = j.state

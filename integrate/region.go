@@ -15,7 +15,7 @@ func Region(f Integrand, inside func(x []float64) bool) Integrand { return regio
 // With [Plain] it is the hit-or-miss method.
 func Volume(ctx context.Context, inside func(x []float64) bool, box montecarlo.Box, opt Options) (Result, error) {
 	if inside == nil {
-		return failure(invalid("the region's function is nil"))
+		return failure(pkg.Invalid("the region's function is nil"))
 	}
 	return Run(ctx, Func(func(x []float64) float64 {
 		if inside(x) {
@@ -32,22 +32,25 @@ type region struct {
 
 func (r region) bind(dim int) (integrand, error) {
 	if r.inside == nil {
-		return integrand{}, invalid("the region's function is nil")
+		return integrand{}, pkg.Invalid("the region's function is nil")
 	}
 	return wrap(r.f, dim, func(outs int, eval evaluator) evaluator {
 		var part subset
-		return func(w *run.Worker, dst, x []float64) int {
+		lent := make([]float64, dim)
+		return func(w *run.Worker, dst, x []float64) (done, evals int) {
 			part.reset()
 			for i := range len(x) / dim {
 				if w.Halted() {
-					return 0
+					return 0, i
 				}
-				if point := x[i*dim:][:dim:dim]; r.inside(point) {
+				if point := x[i*dim:][:dim]; r.inside(lend(lent, point)) {
 					part.add(i, point)
 				}
 			}
-			done, _ := part.evaluate(w, eval, dst, outs)
-			return done
+			if !w.Halted() {
+				done, _ = part.evaluate(w, eval, dst, outs)
+			}
+			return done, len(x) / dim
 		}
 	})
 }
@@ -60,7 +63,7 @@ func wrap(f Integrand, dim int, wrapper func(outs int, eval evaluator) evaluator
 		return integrand{}, err
 	}
 	if len(inner.Known) > 0 {
-		return integrand{}, invalid("WithControls is inside Region or Substitute, want it outermost")
+		return integrand{}, pkg.Invalid("WithControls is inside Region or Substitute, want it outermost")
 	}
 	return integrand{inner.signature, func() evaluator { return wrapper(inner.Outs, inner.start()) }}, nil
 }
@@ -81,13 +84,13 @@ func (s *subset) add(i int, point []float64) {
 // done, and how many of those it evaluated.
 func (s *subset) evaluate(w *run.Worker, eval evaluator, dst []float64, outs int) (done, evals int) {
 	s.out = resized(s.out, len(s.index)*outs)
-	evals = eval(w, s.out, s.x)
+	done, evals = eval(w, s.out, s.x)
 	clear(dst)
-	for k, i := range s.index[:evals] {
+	for k, i := range s.index[:done] {
 		copy(dst[i*outs:][:outs], s.out[k*outs:])
 	}
-	if evals < len(s.index) {
-		return s.index[evals], evals
+	if done < len(s.index) {
+		return s.index[done], evals
 	}
 	return len(dst) / outs, evals
 }

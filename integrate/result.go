@@ -11,6 +11,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -84,10 +85,8 @@ func (r Result) String() string {
 	return run.Describe(fmt.Sprintf("%s (%d evaluations, %s)", value, r.Evals, r.Stop), r.Warnings)
 }
 
-var noEstimate = montecarlo.Estimate{Value: math.NaN(), StdErr: math.NaN()}
-
 func failure(err error) (Result, error) {
-	return Result{Estimate: noEstimate, Stop: run.Reason(err), ChiSquarePerDoF: math.NaN()}, err
+	return Result{Estimate: check.NoEstimate(), Stop: run.Reason(err), ChiSquarePerDoF: math.NaN()}, err
 }
 
 // result returns what the job knows, given the error that ended it, if any.
@@ -100,7 +99,7 @@ func (j *job) result(err error) (Result, error) {
 	s, warnings := j.best()
 	if slices.ContainsFunc(s.parts, overflowed) {
 		res.Stop = montecarlo.StopError
-		return res, errors.Join(err, notFinite("the integral overflows; scale the integrand or the box"))
+		return res, errors.Join(err, pkg.NotFinite("the integral overflows; scale the integrand or the box"))
 	}
 	if res.Warnings = warnings; err == nil {
 		res.Stop = j.stop(s)
@@ -115,24 +114,41 @@ func (j *job) result(err error) (Result, error) {
 
 func overflowed(e montecarlo.Estimate) bool { return math.IsInf(e.Value, 0) || math.IsInf(e.StdErr, 0) }
 
-// best returns the estimate from the final points, unless there are so few yet
-// that the backup is better, and the doubts about it.
+// best returns the best estimate so far, and its warnings.
 func (j *job) best() (summary, montecarlo.Warnings) {
-	unfinished := montecarlo.Warning{Kind: WarnUnfinished, Detail: "the estimate is from an earlier stage or from too few sets, and its error is rough"}
-	e, ok := j.total.evidence(j.rule.Layout)
-	if ok {
-		s := j.summarise(e, &j.rule)
-		if !e.makeshift {
-			return s, j.doubts(e)
-		}
-		if len(j.backup.parts) == 0 || s.parts[0].StdErr < j.backup.parts[0].StdErr {
-			return s, append(j.doubts(e), unfinished)
-		}
+	s, e := j.bestOf(&j.total)
+	switch {
+	case e == nil:
+		return s, j.backup.warnings
+	case e.makeshift:
+		return s, append(j.warnings(*e), unfinished)
 	}
-	if len(j.backup.parts) == 0 {
-		return summary{}, nil
+	return s, j.warnings(*e)
+}
+
+var unfinished = montecarlo.Warning{Kind: WarnUnfinished, Detail: "the estimate is from training or from too few sets, and its error is rough"}
+
+// leastSets is how many sets of an unfinished attempt can replace a finished one.
+// The error of fewer is too often small by chance.
+const leastSets = 4
+
+// bestOf returns the estimate of a tally and what it rests on, unless the tally has
+// so few points yet that the backup is better.
+func (j *job) bestOf(t *tally) (summary, *evidence) {
+	e, ok := t.evidence(j.rule.Layout)
+	if !ok {
+		return j.backup.summary, nil
 	}
-	return j.backup, montecarlo.Warnings{unfinished}
+	s := j.summarise(e, &j.rule)
+	rough := j.backup.warnings.Has(WarnUnfinished)
+	if len(j.backup.parts) == 0 || j.next == j.stage.blocks() && !e.makeshift || rough && !e.makeshift {
+		return s, &e
+	}
+	few := e.makeshift || e.sets && e.units.Count() < leastSets
+	if s.parts[0].StdErr < j.backup.parts[0].StdErr && (rough || !few) {
+		return s, &e
+	}
+	return j.backup.summary, nil
 }
 
 func (r *Result) setEstimates(s summary, f signature) {
@@ -143,7 +159,7 @@ func (r *Result) setEstimates(s summary, f signature) {
 		return
 	}
 	n := f.Outs - len(f.Known)
-	r.Components, r.Covariance = slices.Repeat([]montecarlo.Estimate{noEstimate}, n), mat.NewSymDense(n, nil)
+	r.Components, r.Covariance = slices.Repeat([]montecarlo.Estimate{check.NoEstimate()}, n), mat.NewSymDense(n, nil)
 	copy(r.Components, s.parts)
 	for i, a := range r.Components {
 		for k, b := range r.Components[:i+1] {
@@ -184,7 +200,7 @@ func (t *tally) chiSquarePerDoF(component int) float64 {
 
 func codeIterations(c *checkpoint.Codec, p *[]Iteration) {
 	checkpoint.Slice(c, p, func(it *Iteration) {
-		codeEstimate(c, &it.Estimate)
+		c.Estimate(&it.Estimate)
 		c.Int64(&it.Evals)
 		c.Bool(&it.Training)
 	})

@@ -25,7 +25,7 @@ func (m Stratified) resolve(dim int) (Method, int64, error) {
 		return m, 4, nil
 	}
 	if len(m.Divisions) != dim {
-		return nil, 0, invalid("Stratified.Divisions has %d entries, want %d", len(m.Divisions), dim)
+		return nil, 0, pkg.Invalid("Stratified.Divisions has %d entries, want %d", len(m.Divisions), dim)
 	}
 	most, strata := math.MaxInt32, 1
 	if m.Neyman {
@@ -33,10 +33,10 @@ func (m Stratified) resolve(dim int) (Method, int64, error) {
 	}
 	for k, n := range m.Divisions {
 		if n < 1 {
-			return nil, 0, invalid("Stratified.Divisions[%d] is %d, want 1 or more", k, n)
+			return nil, 0, pkg.Invalid("Stratified.Divisions[%d] is %d, want 1 or more", k, n)
 		}
 		if strata > most/n {
-			return nil, 0, invalid("Stratified.Divisions makes more than %d strata", most)
+			return nil, 0, pkg.Invalid("Stratified.Divisions makes more than %d strata", most)
 		}
 		strata *= n
 	}

@@ -23,21 +23,21 @@ type substitution struct {
 
 func (s substitution) bind(dim int) (integrand, error) {
 	if s.change == nil {
-		return integrand{}, invalid("the change of variables is nil")
+		return integrand{}, pkg.Invalid("the change of variables is nil")
 	}
 	return wrap(s.f, dim, func(outs int, eval evaluator) evaluator {
 		var x, jacobians []float64
-		return func(w *run.Worker, dst, u []float64) int {
+		return func(w *run.Worker, dst, u []float64) (done, evals int) {
 			x, jacobians = resized(x, len(u)), resized(jacobians, len(u)/dim)
 			for i := range jacobians {
 				if w.Halted() {
-					return 0
+					return 0, 0
 				}
 				jacobians[i] = math.Abs(s.change(x[i*dim:][:dim:dim], u[i*dim:][:dim:dim]))
 			}
-			done := eval(w, dst, x)
+			done, evals = eval(w, dst, x)
 			weigh(dst, jacobians[:done], outs)
-			return done
+			return done, evals
 		}
 	})
 }

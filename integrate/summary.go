@@ -127,16 +127,10 @@ func (s *summary) subtract(slopes []float64, c int) {
 
 // code moves a summary of the given number of components, or of none.
 func (s *summary) code(c *checkpoint.Codec, components int) {
-	checkpoint.Slice(c, &s.parts, func(e *montecarlo.Estimate) { codeEstimate(c, e) })
+	checkpoint.Slice(c, &s.parts, c.Estimate)
 	n := len(s.parts)
 	if c.Check(n == 0 || n == components, "an estimate has the wrong number of components") {
 		s.correlations = resized(s.correlations, n*(n-1)/2)
 		c.Floats(s.correlations)
 	}
-}
-
-func codeEstimate(c *checkpoint.Codec, e *montecarlo.Estimate) {
-	c.Float(&e.Value)
-	c.Float(&e.StdErr)
-	c.Float(&e.DoF)
 }

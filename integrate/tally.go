@@ -64,19 +64,19 @@ func (s *sums) code(c *checkpoint.Codec) {
 // A tally is the partial result of consecutive points: a block, a shard or all
 // so far. It lies within one set, or begins where one does.
 type tally struct {
-	points, evals int64 // a point outside the box is not evaluated
-	open          sums  // the set that is not yet whole
-	whole         sums
-	means         moments.Joint // of the whole sets
-	iterations    []Iteration   // the first few whole sets, if they are paired
-	row           []float64
+	count
+	open       sums // the set that is not yet whole
+	whole      sums
+	means      moments.Joint // of the whole sets
+	iterations []Iteration   // the first few whole sets, if they are paired
+	row        []float64
 }
 
 // maxIterations bounds the iterations that are listed after training.
 const maxIterations = 64
 
 func (t *tally) reset(width int) {
-	t.points, t.evals, t.iterations = 0, 0, t.iterations[:0]
+	t.count, t.iterations = count{}, t.iterations[:0]
 	t.open.reset(width)
 	t.whole.reset(width)
 	t.means.Reset(width)
@@ -114,9 +114,7 @@ func (t *tally) list(iterations ...Iteration) {
 }
 
 func (t *tally) code(c *checkpoint.Codec) {
-	c.Int64(&t.points)
-	c.Int64(&t.evals)
-	c.Check(0 <= t.evals && t.evals <= t.points && t.points <= rule.MaxSize, "a count is impossible")
+	t.count.code(c, rule.MaxSize)
 	t.open.code(c)
 	t.whole.code(c)
 	t.means.Code(c)

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -22,7 +24,7 @@ type tape struct {
 func (t *tape) code(c *checkpoint.Codec, width int, budget int64) {
 	checkpoint.Slice(c, &t.values, func(v *float64) {
 		c.Float(v)
-		c.Check(finite(*v), "a value is not finite")
+		c.Check(check.Finite(*v), "a value is not finite")
 	})
 	c.Int64(&t.evals)
 	points := int64(len(t.values) / width)
@@ -47,7 +49,8 @@ type probeBlock struct {
 }
 
 func (j *job) train() error {
-	t := &trainer{job: j}
+	t := &j.trainer // whose buffers serve every attempt
+	t.job, t.used, t.seeds, t.rounds = j, 0, 0, nil
 	t.Trainer = &train.Trainer{
 		Evaluator: t, Dim: j.dim, Width: j.width, Budget: j.budget, Tolerance: j.opt.hasTolerance(), Controls: len(j.f.Known),
 	}
@@ -59,7 +62,7 @@ func (j *job) train() error {
 	j.earlier.points += t.used
 	j.earlier.evals += min(j.tape.evals, t.used)
 	j.stages += t.seeds
-	j.rule, j.trained, j.tape = r, true, tape{}
+	j.rule, j.trained, j.tape = r, true, tape{values: j.tape.values[:0]}
 	j.begin(r.Size, sets)
 	return nil
 }
@@ -164,6 +167,6 @@ func (t *trainer) record(r *rule.Rule, values []float64) {
 	s := j.summarise(e, r)
 	t.rounds = append(t.rounds, Iteration{Estimate: s.parts[0], Evals: all.values.Count(), Training: true})
 	if j.stages == 0 && (r.Layout != rule.Lattice || len(j.backup.parts) == 0) {
-		j.backup = s
+		j.backup = backup{s, montecarlo.Warnings{unfinished}}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/stratify"
 	"github.com/montecarlo/montecarlo/integrate/internal/vegasmap"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
 
 // Vegas learns a separable map that crowds the points where the integrand is
@@ -32,14 +33,19 @@ type Vegas struct {
 func (m Vegas) resolve(dim int) (Method, int64, error) {
 	switch {
 	case m.Iterations < 0:
-		return nil, 0, invalid("Vegas.Iterations is %d, want 0 or more", m.Iterations)
+		return nil, 0, pkg.Invalid("Vegas.Iterations is %d, want 0 or more", m.Iterations)
 	case m.Map == nil && m.Frozen:
-		return nil, 0, invalid("Vegas.Frozen is set, but Vegas.Map is nil")
+		return nil, 0, pkg.Invalid("Vegas.Frozen is set, but Vegas.Map is nil")
 	case m.Map != nil && m.Map.Dim() != dim:
-		return nil, 0, invalid("Vegas.Map has %d dimensions, want %d", m.Map.Dim(), dim)
+		return nil, 0, pkg.Invalid("Vegas.Map has %d dimensions, want %d", m.Map.Dim(), dim)
 	}
 	m.Iterations = cmp.Or(m.Iterations, stratify.DefaultSets)
 	return m, 4, nil
+}
+
+func (m Vegas) adopt(file *checkpoint.File) Method {
+	checkpoint.Adopt(file, "Method.Iterations", &m.Iterations)
+	return m
 }
 
 // Vegas's sizes are one part in so many of the budget; bench/integration chose them.

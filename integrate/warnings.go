@@ -9,6 +9,7 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 const (
@@ -20,11 +21,11 @@ const (
 	lightKurtosis = 10
 )
 
-// doubts returns one warning of each kind that some component deserves.
-func (j *job) doubts(e evidence) montecarlo.Warnings {
+// warnings returns one warning of each kind that some component deserves.
+func (j *job) warnings(e evidence) montecarlo.Warnings {
 	var all montecarlo.Warnings
 	for c := range j.f.Outs - len(j.f.Known) {
-		for _, w := range j.componentDoubts(e, c) {
+		for _, w := range j.componentWarnings(e, c) {
 			if j.f.Vector {
 				w.Detail = fmt.Sprintf("component %d: %s", c, w.Detail)
 			}
@@ -34,12 +35,12 @@ func (j *job) doubts(e evidence) montecarlo.Warnings {
 		}
 	}
 	if j.rule.Layout == rule.Drawn && j.proposal() != nil {
-		all = append(all, j.weightDoubts(e, all)...)
+		all = append(all, j.weightWarnings(e, all)...)
 	}
 	return all
 }
 
-func (j *job) componentDoubts(e evidence, c int) (ws montecarlo.Warnings) {
+func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 	warn := func(kind montecarlo.WarningKind, format string, args ...any) {
 		ws = append(ws, montecarlo.Warning{Kind: kind, Detail: fmt.Sprintf(format, args...)})
 	}
@@ -76,7 +77,7 @@ func (j *job) componentDoubts(e evidence, c int) (ws montecarlo.Warnings) {
 func (t *tally) disagrees(c int) bool {
 	means, gaps := t.means.Component(c), t.whole.pairs.Component(c)
 	ratio := t.chiSquarePerDoF(c)
-	if suspect := ratio > 1 && finite(ratio) && means.StdErr() > 0x1p-45*math.Abs(means.Mean()); !suspect {
+	if suspect := ratio > 1 && check.Finite(ratio) && means.StdErr() > 0x1p-45*math.Abs(means.Mean()); !suspect {
 		return false
 	}
 	return distuv.F{D1: float64(means.Count() - 1), D2: train.Freedom(gaps)}.Survival(ratio) < 1e-5

@@ -66,24 +66,3 @@ func (m *Mixture) code(c *checkpoint.Codec, dim int) {
 		c.Check(len(k.Mean) == len(k.Sharpness) && len(k.Mean) <= dim, "a kernel has the wrong dimension")
 	})
 }
-
-func (r *Rule) codeMixtureTerms(c *checkpoint.Codec, dim int) {
-	var m Mixture
-	if len(r.Terms) > 0 {
-		m = r.Terms[0].Mixture
-	}
-	m.code(c, dim)
-	if c.Loading() {
-		r.Terms = make([]Rule, len(m))
-	}
-	total := int64(0)
-	for i := range r.Terms {
-		term := &r.Terms[i]
-		term.Layout, term.Mixture, term.Term = Lattice, m, i
-		c.Int64(&term.Size)
-		term.codeSteps(c, dim)
-		CodeSpline(c, &term.Spline, dim)
-		total += term.Size
-	}
-	c.Check(len(m) == 0 || total == r.Size, "the terms do not add up")
-}

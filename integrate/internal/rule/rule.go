@@ -149,7 +149,7 @@ func (r *Rule) Points(s *Scratch, random *rng.Rand, at Position, x, weights, u [
 	if r.Warp != nil {
 		r.Warp.Apply(s, x, weights)
 	}
-	if r.Mixture != nil {
+	if len(r.Mixture) > 0 {
 		r.Mixture.Share(s, r.Term, x, weights)
 	}
 	return nil
@@ -178,5 +178,5 @@ func (r *Rule) termPoints(s *Scratch, random *rng.Rand, at Position, x, weights,
 
 // Weighted reports whether a weight can be other than 1.
 func (r *Rule) Weighted() bool {
-	return r.Jitter > 0 || r.Spline != nil || r.Layout == Paired || len(r.Terms) > 0 || r.Mixture != nil || r.Warp != nil
+	return r.Jitter > 0 || r.Spline != nil || r.Layout == Paired || len(r.Terms) > 0 || len(r.Mixture) > 0 || r.Warp != nil
 }

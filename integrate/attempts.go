@@ -1,6 +1,7 @@
 package integrate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -9,23 +10,55 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 )
 
-// A run with a tolerance makes attempts. Each is a whole run on a fixed budget,
-// with its own training, because more points pay far better in larger sets and
-// finer strata than in more sets. An attempt that falls only a little short is
-// extended with further sets instead of being replaced.
+// A run makes attempts. Each is a whole run on a fixed budget, with its own
+// training, because more points pay far better in larger sets and finer strata
+// than in more sets.
+//
+// With a tolerance, the attempts grow until one meets it. One that falls only a
+// little short is extended with further sets instead of being replaced.
 const (
-	firstAttempt = 1 << 12
+	// defaultMinEvals sees an event of one in a thousand in all but 0.03% of runs.
+	defaultMinEvals = 1 << 13
 	// leastGrowth and mostGrowth bound the ratio of one budget to the last.
 	leastGrowth, mostGrowth = 3, 16
 	// patience is how many values must agree before "no variation" is believed.
 	patience = 1 << 16
 )
 
-func (j *job) firstBudget() int64 {
-	if !j.opt.hasTolerance() {
-		return j.opt.MaxEvals
+// A large fixed budget begins with preliminary attempts, so that a run which is
+// cancelled long before its end has a result that is worthy of its evaluations.
+const (
+	largeBudget       = 1 << 18 // above which there are any
+	firstPreliminary  = 1 << 12
+	lastPreliminary   = 1 << 20 // the largest lattice, of which the last attempt soon has several
+	preliminaryGrowth = 4
+	preliminaryParts  = 10 // together they take at most one part in so many
+)
+
+// firstBudget returns the budget of the first attempt, and whether it is preliminary.
+func (j *job) firstBudget() (int64, bool) {
+	if j.opt.hasTolerance() {
+		return nextBudget(float64(max(j.minEvals(), 2*j.least)), j.opt.MaxEvals), false
 	}
-	return nextBudget(max(firstAttempt, 2*float64(j.least)), j.opt.MaxEvals)
+	return j.fixedBudget(max(firstPreliminary, 2*j.least))
+}
+
+func (j *job) minEvals() int64 { return cmp.Or(j.opt.MinEvals, defaultMinEvals) }
+
+// fixedBudget returns the wanted budget if there is room for such a preliminary
+// attempt, and otherwise all that is left.
+func (j *job) fixedBudget(want int64) (budget int64, preliminary bool) {
+	room := j.opt.MaxEvals / preliminaryParts
+	switch m := j.opt.Method.(type) {
+	case Plain, Importance: // every point counts at once
+		room = 0
+	case QMC:
+		room = min(room, m.spare(j.opt.MaxEvals))
+	}
+	if j.opt.MaxEvals > largeBudget && want <= lastPreliminary && j.earlier.points+want <= room {
+		return want, true
+	}
+	return j.unspent(), false
 }
 
 // nextBudget returns the budget wanted, or all that is left if the remainder
@@ -80,6 +113,11 @@ func (j *job) credible(e evidence) bool {
 // decide follows a stage with another, with a new attempt, or with the end.
 func (j *job) decide() {
 	e, ok := j.total.evidence(j.rule.Layout)
+	if ok && j.preliminary {
+		j.closeAttempt(e)
+		j.budget, j.preliminary = j.fixedBudget(preliminaryGrowth * j.budget)
+		return
+	}
 	if j.finished = !ok || !j.opt.hasTolerance(); j.finished {
 		return
 	}
@@ -92,19 +130,27 @@ func (j *job) decide() {
 	// the first error that happens to look small.
 	need, left := 1.2*short*short, j.unspent()
 	switch {
+	case short <= 1 && j.opt.MaxEvals-left < j.opt.MinEvals:
+		j.extend(j.opt.MinEvals-(j.opt.MaxEvals-left), left)
 	case short <= 1:
 		j.finished = true
 	case j.rule.Layout.Pooled() || need <= leastGrowth || left < 2*j.budget:
 		j.extend(int64(min(min(need-1, mostGrowth/2)*float64(j.total.points), float64(rule.MaxSize))), left)
 	default:
-		j.backup = s
-		j.earlier.points += j.total.points
-		j.earlier.evals += j.total.evals
+		j.closeAttempt(e)
 		// Such errors usually fall faster than the root of the budget.
 		growth := min(max(math.Pow(need, 0.7), leastGrowth), mostGrowth)
-		j.budget, j.trained, j.rounds = nextBudget(growth*float64(j.budget), left), false, nil
-		j.clearTallies()
+		j.budget = nextBudget(growth*float64(j.budget), left)
 	}
+}
+
+// closeAttempt keeps the attempt's result as the backup, and makes way for another.
+func (j *job) closeAttempt(e evidence) {
+	j.backup = backup{j.summarise(e, &j.rule), j.warnings(e)}
+	j.earlier.points += j.total.points
+	j.earlier.evals += j.total.evals
+	j.trained, j.rounds = false, nil
+	j.clearTallies()
 }
 
 // extend starts a further stage of about the wanted number of points.
