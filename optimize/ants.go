@@ -3,12 +3,11 @@ package optimize
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/ants"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // AntOptions says how [AntTour] and [AntPath] search and when they stop.
@@ -17,7 +16,7 @@ type AntOptions struct {
 	// Objective, if not nil, is minimized in place of the sum of a route's
 	// costs, which then only guide the ants. It suits what a sum cannot express,
 	// such as deadlines. It returns +Inf or NaN for an infeasible route, and
-	// must not modify or keep the route.
+	// must not keep the route.
 	Objective func(route []int) float64
 	// NoLocalSearch leaves each route as its ant built it. Otherwise, unless
 	// there is an Objective, a symmetric tour is improved by 2-opt moves, and
@@ -63,7 +62,7 @@ type AntOptions struct {
 // the error wraps [montecarlo.ErrNotFinite]. With any error that arises once
 // the search has begun, AntTour returns the best tour so far.
 func AntTour(ctx context.Context, cost [][]float64, opt AntOptions) (DiscreteResult[[]int], error) {
-	return runAnts(ctx, &network{cost: cost, tour: true}, opt)
+	return runAnts(ctx, ants.Options{Cost: cost, Tour: true}, opt)
 }
 
 // AntPath is like [AntTour], but seeks the cheapest path between two nodes that
@@ -71,170 +70,32 @@ func AntTour(ctx context.Context, cost [][]float64, opt AntOptions) (DiscreteRes
 // for an [AntOptions.Objective]: for a plain sum, Dijkstra's algorithm is exact
 // and faster. If there is no path, the error wraps [montecarlo.ErrInvalid].
 func AntPath(ctx context.Context, cost [][]float64, from, to int, opt AntOptions) (DiscreteResult[[]int], error) {
-	return runAnts(ctx, &network{cost: cost, from: from, to: to}, opt)
+	return runAnts(ctx, ants.Options{Cost: cost, From: from, To: to}, opt)
 }
 
 const (
-	maxNodes = 2048
-	maxAnts  = 4096
-	// maxPower keeps every edge's appeal above zero.
+	defaultRoutes = 25_000
+	maxAnts       = 4096
+	// maxPower keeps every edge's weight above zero.
 	maxPower = 20
 )
 
-func (o AntOptions) shared() Options {
-	return Options{MaxEvals: cmp.Or(o.MaxEvals, 25_000), Target: o.Target, Patience: o.Patience, Trace: o.Trace, Progress: o.Progress}
-}
-
 func (o AntOptions) check() error {
 	return cmp.Or(
-		o.shared().checkStops(),
-		checkBetween("Ants", o.Ants, 0, maxAnts),
-		checkBetween("Alpha", o.Alpha, 0, maxPower),
-		checkBetween("Beta", o.Beta, 0, maxPower),
-		checkBetween("Evaporation", o.Evaporation, 0, 1))
+		field.Between("Ants", o.Ants, 0, maxAnts),
+		field.Between("Alpha", o.Alpha, 0, maxPower),
+		field.Between("Beta", o.Beta, 0, maxPower),
+		field.Between("Evaporation", o.Evaporation, 0, 1))
 }
 
-func runAnts(ctx context.Context, n *network, opt AntOptions) (DiscreteResult[[]int], error) {
-	return runDiscrete(ctx, opt.Workers, func(pool *run.Pool) ([]int, *tally, error) {
-		if err := cmp.Or(opt.check(), n.check()); err != nil {
-			return nil, nil, err
+func runAnts(ctx context.Context, p ants.Options, opt AntOptions) (DiscreteResult[[]int], error) {
+	rules := search.Rules{MaxEvals: cmp.Or(opt.MaxEvals, defaultRoutes), Target: opt.Target, Patience: opt.Patience, Trace: opt.Trace, Progress: opt.Progress}
+	return runDiscrete(ctx, opt.Workers, rules, func(b *search.Budget) ([]int, error) {
+		if err := opt.check(); err != nil {
+			return nil, err
 		}
-		c := newAntColony(pool, n, opt)
-		if !n.tour && !c.ants[0].findPath(n, &pool.Caller().Rand) {
-			return nil, nil, fmt.Errorf("%w: no path leads from node %d to node %d", montecarlo.ErrInvalid, n.from, n.to)
-		}
-		var best []int
-		for {
-			champion, err := c.cohort.evaluate()
-			if champion >= 0 {
-				best = append(best[:0], c.ants[champion].route...)
-			}
-			if err != nil || c.cohort.stop != "" {
-				return best, &c.cohort.tally, err
-			}
-			c.layTrails()
-		}
+		p.Objective, p.NoLocalSearch, p.Ants, p.Seed = opt.Objective, opt.NoLocalSearch, opt.Ants, opt.Seed
+		p.Alpha, p.Beta, p.Evaporation = opt.Alpha, opt.Beta, opt.Evaporation
+		return ants.Run(b, p)
 	})
-}
-
-// An antColony keeps trails between a floor and 1. Each update moves them toward
-// 1 on one good route and toward 0 elsewhere, which is the MAX–MIN system with
-// the scale of the objective taken out (Blum and Dorigo 2004).
-type antColony struct {
-	*network
-	opt     AntOptions
-	improve bool
-	ants    []ant
-	cohort  *cohort
-
-	// The best route since the trails were last levelled.
-	leader      []int
-	leaderValue float64
-	rounds      int // since then
-	stale       int // rounds since the leader changed
-}
-
-func newAntColony(pool *run.Pool, n *network, opt AntOptions) *antColony {
-	c := &antColony{network: n, ants: make([]ant, cmp.Or(opt.Ants, 25))}
-	beta, evaporation := 1.0, 0.05
-	if n.tour {
-		beta = 2
-	}
-	n.prepare(cmp.Or(opt.Beta, beta))
-	if c.improve = !opt.NoLocalSearch && opt.Objective == nil && (n.symmetric || !n.tour); c.improve {
-		evaporation = 0.2
-	}
-	opt.Alpha, opt.Evaporation = cmp.Or(opt.Alpha, 1), cmp.Or(opt.Evaporation, evaporation)
-	c.opt, c.cohort = opt, newCohort(pool, opt.shared(), len(c.ants), c.send)
-	for i := range c.ants {
-		c.ants[i] = newAnt(len(n.cost))
-	}
-	c.level()
-	return c
-}
-
-// send has ant i build a route, and returns its value.
-func (c *antColony) send(w *run.Worker, i int) float64 {
-	w.Rand.SeedStream(c.opt.Seed, uint64(c.cohort.evals)+uint64(i))
-	a := &c.ants[i]
-	switch {
-	case !c.tour:
-		if a.findPath(c.network, &w.Rand); c.improve {
-			a.takeShortcuts(c.network)
-		}
-	case !a.findTour(c.network, &w.Rand):
-		return infinity
-	default:
-		if c.improve {
-			a.twoOpt(c.network)
-		}
-		a.startAtZero()
-	}
-	if c.opt.Objective != nil {
-		return c.opt.Objective(a.route)
-	}
-	return c.total(a.route)
-}
-
-// level makes the colony forget what it has learned.
-func (c *antColony) level() {
-	c.leaderValue, c.rounds, c.stale = infinity, 0, 0
-	for _, edges := range c.edges {
-		for i := range edges {
-			edges[i].trail, edges[i].weight = 1, edges[i].appeal
-		}
-	}
-}
-
-func (c *antColony) layTrails() {
-	value := slices.Min(c.cohort.values)
-	route := c.ants[slices.Index(c.cohort.values, value)].route
-	c.rounds++
-	if c.stale++; value < c.leaderValue {
-		c.leader, c.leaderValue, c.stale = append(c.leader[:0], route...), value, 0
-	}
-	// Time is counted in lifetimes of a trail. Early on, the round's best ant
-	// lays it, which explores; later the leader does so more and more often.
-	age := float64(c.rounds) * c.opt.Evaporation
-	switch {
-	case c.leaderValue == infinity:
-	case float64(c.stale)*c.opt.Evaporation > 20:
-		c.level()
-	case value == infinity || c.rounds%int(max(1, 5-age/3)) == 0:
-		c.reinforce(c.leader)
-	default:
-		c.reinforce(route)
-	}
-}
-
-func (c *antColony) reinforce(route []int) {
-	floor, rate := c.trailFloor(len(route)), c.opt.Evaporation
-	for _, edges := range c.edges {
-		for i := range edges {
-			edges[i].trail *= 1 - rate
-		}
-	}
-	for from, to := range c.legs(route) {
-		c.edge(from, to).trail += rate
-		if c.tour && c.symmetric && c.opt.Objective == nil { // an Objective may care about direction
-			c.edge(to, from).trail += rate
-		}
-	}
-	for _, edges := range c.edges {
-		for i := range edges {
-			e := &edges[i]
-			e.trail = min(max(e.trail, floor), 1)
-			if e.weight = e.trail; c.opt.Alpha != 1 {
-				e.weight = math.Pow(e.trail, c.opt.Alpha)
-			}
-			e.weight *= e.appeal
-		}
-	}
-}
-
-// trailFloor returns the least trail, at which an ant of a settled colony still
-// leaves the leader's route of so many steps at a few places.
-func (c *antColony) trailFloor(steps int) float64 {
-	const departures = 3 // so it follows the whole route about 5% of the time
-	return min(departures/(float64(steps)*c.choices), 0.25)
 }

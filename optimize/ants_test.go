@@ -140,9 +140,9 @@ func TestAntContracts(t *testing.T) {
 	}
 	for name, search := range map[string]func(context.Context, [][]float64, optimize.AntOptions) (optimize.DiscreteResult[[]int], error){"tour": optimize.AntTour, "path": path} {
 		t.Run(name, func(t *testing.T) {
-			jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			keepsPromises(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 				res, err := search(ctx, cost, optimize.AntOptions{
-					Objective: func(route []int) float64 { s.Eval(); return routeCost(cost, route) },
+					Objective: func(route []int) float64 { return evaluated(s) + routeCost(cost, route) },
 					MaxEvals:  610 * int64(s.Scale), Seed: s.Seed, Workers: s.Workers, Progress: s.Progress, Trace: true,
 				})
 				return discreteOutcome(res, res.X, err)

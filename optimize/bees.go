@@ -3,9 +3,10 @@ package optimize
 import (
 	"cmp"
 	"math"
-	"slices"
 
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/population"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // BeeColony is the artificial bee colony of Karaboga and Basturk (2007). Bees
@@ -20,65 +21,10 @@ type BeeColony struct {
 	Limit int
 }
 
-func (m BeeColony) newSolver(s *search) (solver, error) {
-	n, err := populationSize(s, "BeeColony.Population", m.Population, 20, 3)
-	if err := cmp.Or(err, checkBetween("BeeColony.Limit", m.Limit, 0, math.MaxInt32)); err != nil {
+func (m BeeColony) newSolver(s *search.Search) (search.Solver, error) {
+	n, err := population.Size(s, "BeeColony.Population", m.Population, 20, 3)
+	if err := cmp.Or(err, field.Between("BeeColony.Limit", m.Limit, 0, math.MaxInt32)); err != nil {
 		return nil, err
 	}
-	p := newPopulation(s, n)
-	p.breeder = &hive{population: p, limit: cmp.Or(m.Limit, n*s.dim), failures: make([]int, n), visited: make([]int, n)}
-	return p, nil
-}
-
-type hive struct {
-	*population
-	limit     int
-	onlookers bool  // it is their turn
-	failures  []int // by source
-	visited   []int // the source of each trial
-	scout     int   // the trial that is a scout's, or -1
-}
-
-func (h *hive) begin() {
-	clear(h.failures)
-	h.onlookers = false
-}
-
-func (h *hive) propose() {
-	s, r := h.s, &h.s.rand
-	for k, trial := range h.trials {
-		source := k
-		if h.onlookers {
-			source = h.tournament(2)
-		}
-		h.visited[k] = source
-		copy(trial, h.members[source])
-		i := r.IntN(s.dim)
-		v := trial[i]
-		trial[i] = h.keepInside(i, v+(2*r.Float64()-1)*(v-h.members[h.other(source)][i]), v)
-	}
-	h.scout = -1
-	if most := slices.Max(h.failures); !h.onlookers && most >= h.limit {
-		h.scout = slices.Index(h.failures, most)
-		s.uniform(r, h.trials[h.scout])
-	}
-}
-
-func (h *hive) absorb() {
-	for k, source := range h.visited {
-		if k == h.scout || h.trialValues[k] < h.values[source] {
-			h.replace(source, k)
-			h.failures[source] = 0
-		} else if h.failures[source] < h.limit {
-			h.failures[source]++
-		}
-	}
-	h.onlookers = !h.onlookers
-}
-
-func (h *hive) code(c *checkpoint.Codec) {
-	c.Bool(&h.onlookers)
-	for i := range h.failures {
-		c.Int(&h.failures[i], 0, h.limit)
-	}
+	return population.NewBeeColony(s, n, cmp.Or(m.Limit, n*s.Dim)), nil
 }

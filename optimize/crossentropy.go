@@ -2,9 +2,10 @@ package optimize
 
 import (
 	"cmp"
-	"math"
 
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/population"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // CrossEntropy draws each generation from independent normal distributions that
@@ -21,65 +22,12 @@ type CrossEntropy struct {
 	Smoothing float64
 }
 
-func (m CrossEntropy) newSolver(s *search) (solver, error) {
-	n, err := populationSize(s, "CrossEntropy.Population", m.Population, min(50+10*s.dim, 500), 4)
+func (m CrossEntropy) newSolver(s *search.Search) (search.Solver, error) {
+	n, err := population.Size(s, "CrossEntropy.Population", m.Population, min(50+10*s.Dim, 500), 4)
 	if err := cmp.Or(err,
-		checkBetween("CrossEntropy.EliteShare", m.EliteShare, 0, 1),
-		checkBetween("CrossEntropy.Smoothing", m.Smoothing, 0, 1)); err != nil {
+		field.Between("CrossEntropy.EliteShare", m.EliteShare, 0, 1),
+		field.Between("CrossEntropy.Smoothing", m.Smoothing, 0, 1)); err != nil {
 		return nil, err
 	}
-	p := newPopulation(s, n)
-	p.breeder = &normalFit{
-		population: p, elite: max(int(cmp.Or(m.EliteShare, 0.15)*float64(n)), 2), smoothing: cmp.Or(m.Smoothing, 0.7),
-		mean: make([]float64, s.dim), spread: make([]float64, s.dim),
-	}
-	return p, nil
+	return population.NewCrossEntropy(s, n, max(int(cmp.Or(m.EliteShare, 0.15)*float64(n)), 2), cmp.Or(m.Smoothing, 0.7)), nil
 }
-
-type normalFit struct {
-	*population
-	elite        int
-	smoothing    float64
-	mean, spread []float64 // the spread is in sides
-}
-
-func (n *normalFit) begin() {
-	copy(n.mean, n.members[n.ranked[0]])
-	for i := range n.spread {
-		n.spread[i] = 0.3
-	}
-}
-
-func (n *normalFit) propose() {
-	n.fit()
-	for _, x := range n.trials {
-		n.s.rand.FillNorm(x)
-		for i, z := range x {
-			x[i] = n.keepInside(i, n.mean[i]+z*n.spread[i]*n.s.side[i], n.mean[i])
-		}
-	}
-}
-
-// fit measures the elite's spread about the old mean. About their own it would
-// shrink even on a slope, and the search would freeze on its way down.
-func (n *normalFit) fit() {
-	for i, side := range n.s.side {
-		var sum, squares float64
-		for _, k := range n.ranked[:n.elite] {
-			if n.values[k] < infinity {
-				d := (n.members[k][i] - n.mean[i]) / side
-				sum, squares = sum+d, squares+d*d
-			}
-		}
-		n.mean[i] += n.smoothing * side * sum / float64(n.elite)
-		n.spread[i] += n.smoothing * (math.Sqrt(squares/float64(n.elite)) - n.spread[i])
-	}
-}
-
-func (n *normalFit) absorb() {
-	for k := range n.members {
-		n.replace(k, k)
-	}
-}
-
-func (n *normalFit) code(c *checkpoint.Codec) { codeRows(c, n.mean, n.spread) }

@@ -3,18 +3,17 @@ package optimize
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"sync"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/anneal"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
 // WarnWrongDelta says that the changes of energy that a state reported for its
 // moves do not add up to the change in its Energy.
-const WarnWrongDelta montecarlo.WarningKind = "wrong energy change"
+const WarnWrongDelta montecarlo.WarningKind = anneal.WarnWrongDelta
 
 // A CopyableState is a state that [AnnealState] can keep the best of.
 // S is the state's own type, usually a pointer.
@@ -78,118 +77,19 @@ type StateOptions struct {
 // With any error that arises once the search has begun, the context's included,
 // AnnealState returns the best state so far.
 func AnnealState[S CopyableState[S]](ctx context.Context, newState func(r *rng.Rand) S, opt StateOptions) (DiscreteResult[S], error) {
-	opt.MaxEvals = cmp.Or(opt.MaxEvals, maxDefaultEvals)
-	return runDiscrete(ctx, opt.Workers, func(pool *run.Pool) (best S, _ *tally, err error) {
+	rules := search.Rules{MaxEvals: cmp.Or(opt.MaxEvals, maxDefaultEvals), Target: opt.Target, Patience: opt.Patience, Trace: opt.Trace, Progress: opt.Progress}
+	return runDiscrete(ctx, opt.Workers, rules, func(b *search.Budget) (best S, err error) {
+		a := Anneal{Schedule: opt.Schedule, InitialTemp: opt.InitialTemp, FinalTemp: opt.FinalTemp, StepsPerTemp: opt.StepsPerTemp, Reheats: opt.Reheats, Restarts: opt.Restarts}
 		if newState == nil {
-			return best, nil, badField("newState", "nil", "a function that makes a state")
+			return best, field.Bad("newState", "nil", "a function that makes a state")
 		}
-		if err := opt.check(); err != nil {
-			return best, nil, err
+		if err := a.checkCoolings("StateOptions"); err != nil {
+			return best, err
 		}
-		s := &stateSearch[S]{tally: newTally(opt.shared()), opt: opt, newState: newState}
-		s.runs = min(int64(1+opt.Restarts), opt.MaxEvals)
-		s.live = s.progress()
-		err = s.run(pool)
-		return s.champion, &s.tally, err
+		if a.Schedule == nil {
+			a.Schedule = GeometricCooling{}
+		}
+		runs := anneal.Runs[S]{Plan: a.plan(), Trial: opt.Schedule == nil || opt.InitialTemp == 0, NewState: newState, Seed: opt.Seed}
+		return runs.Run(b), nil
 	})
-}
-
-func (o StateOptions) shared() Options {
-	return Options{MaxEvals: o.MaxEvals, Target: o.Target, Patience: o.Patience, Trace: o.Trace, Progress: o.Progress}
-}
-
-func (o StateOptions) check() error {
-	return cmp.Or(
-		o.shared().checkStops(),
-		checkCooling("StateOptions", o.Schedule, o.InitialTemp, o.FinalTemp),
-		checkBetween("StepsPerTemp", o.StepsPerTemp, 0, math.MaxInt),
-		checkBetween("Reheats", o.Reheats, 0, maxCoolings),
-		checkBetween("Restarts", o.Restarts, 0, maxCoolings))
-}
-
-// A stateSearch shares out the runs, and merges them in order.
-type stateSearch[S CopyableState[S]] struct {
-	tally
-	opt      StateOptions
-	newState func(r *rng.Rand) S
-	runs     int64
-	champion S
-
-	mu   sync.Mutex
-	live montecarlo.Progress // counts the runs under way too
-}
-
-func (s *stateSearch[S]) run(pool *run.Pool) error {
-	blocks := run.Blocks[*stateWalk[S]]{Seed: s.opt.Seed, Do: s.do, Merge: s.merge}
-	// A run that began while an earlier one was reaching the target would make
-	// the count of evaluations depend on the workers.
-	together := s.runs
-	if s.opt.Target != nil {
-		together = 1
-	}
-	for k := int64(0); k < s.runs && s.stop != StopTarget; k += together {
-		if err := blocks.Run(pool, k, k+together); err != nil {
-			for _, part := range blocks.Unmerged {
-				s.absorb(*part)
-			}
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *stateSearch[S]) do(w *run.Worker, k int64, part **stateWalk[S]) error {
-	shared := s.opt.shared()
-	shared.MaxEvals /= s.runs
-	if k < s.opt.MaxEvals%s.runs {
-		shared.MaxEvals++
-	}
-	walk := &stateWalk[S]{tally: newTally(shared), worker: w}
-	if s.opt.Progress != nil {
-		walk.publish = s.publish
-	}
-	*part = walk
-	if walk.begin(s.newState(&w.Rand), s.newState(&w.Rand)); walk.err == nil {
-		walk.anneal(s.opt)
-	}
-	if walk.err != nil {
-		return fmt.Errorf("in run %d: %w", k, walk.err)
-	}
-	return nil
-}
-
-func (s *stateSearch[S]) publish(w *run.Worker, moves int64, best float64) {
-	s.mu.Lock()
-	s.live.Done += moves
-	if best < s.live.Value || math.IsNaN(s.live.Value) {
-		s.live.Value = best
-	}
-	live := s.live
-	s.mu.Unlock()
-	if w.ID == 0 && s.reporter.Due() {
-		s.reporter.Report(live)
-	}
-}
-
-func (s *stateSearch[S]) merge(_ int64, part **stateWalk[S]) error {
-	s.absorb(*part)
-	*part = nil // its states may be large
-	return nil
-}
-
-func (s *stateSearch[S]) absorb(w *stateWalk[S]) {
-	for _, p := range w.trace.points {
-		if p.Evals += s.evals; p.Evals >= s.trace.due {
-			p.Best = min(p.Best, s.best)
-			s.trace.add(p)
-		}
-	}
-	s.evals, s.infeasible, s.nans = s.evals+w.evals, s.infeasible+w.infeasible, s.nans+w.nans
-	s.current, s.temperature, s.worst = w.current, w.temperature, max(s.worst, w.worst)
-	if w.best < s.best {
-		s.best, s.champion, s.stop = w.best, w.bestState(), w.stop
-	}
-	if len(s.warnings) == 0 {
-		s.warnings = w.warnings
-	}
 }

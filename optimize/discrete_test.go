@@ -24,7 +24,7 @@ type rung struct {
 	energy    func(at int) float64
 	at, next  int
 	logRatio  float64
-	onPropose func()
+	onPropose func() float64 // it is added to the change of energy
 	onAccept  func()
 	onCopy    func()
 }
@@ -38,9 +38,11 @@ func callIfSet(f func()) {
 func (s *rung) Energy() float64 { return s.energy(s.at) }
 
 func (s *rung) Propose(r *rng.Rand) (delta, logRatio float64) {
-	callIfSet(s.onPropose)
+	if s.onPropose != nil {
+		delta = s.onPropose()
+	}
 	s.next = s.at + 2*r.IntN(2) - 1
-	return s.energy(s.next) - s.energy(s.at), s.logRatio
+	return delta + s.energy(s.next) - s.energy(s.at), s.logRatio
 }
 
 func (s *rung) Accept() {
@@ -71,9 +73,9 @@ func TestAnnealStateContracts(t *testing.T) {
 		"target":   {Restarts: 2, Target: &never},
 	} {
 		t.Run(name, func(t *testing.T) {
-			jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			keepsPromises(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 				opt.MaxEvals, opt.Seed, opt.Workers, opt.Progress, opt.Trace = 4000*int64(s.Scale), s.Seed, s.Workers, s.Progress, true
-				res, err := optimize.AnnealState(ctx, rung{energy: bumpyLadder, onPropose: s.Eval}.clone, opt)
+				res, err := optimize.AnnealState(ctx, rung{energy: bumpyLadder, onPropose: func() float64 { return evaluated(s) }}.clone, opt)
 				return discreteOutcome(res, "", err)
 			})
 		})

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -20,7 +22,7 @@ type Bits struct {
 }
 
 func (b Bits) genes() (int, error) {
-	return b.Len, cmp.Or(checkBetween("Bits.Len", b.Len, 1, maxGenes/2), checkBetween("Bits.Rate", b.Rate, 0, 1))
+	return b.Len, cmp.Or(field.Between("Bits.Len", b.Len, 1, maxGenes/2), field.Between("Bits.Rate", b.Rate, 0, 1))
 }
 
 // Random sets each bit with probability one half.
@@ -74,8 +76,8 @@ func (b Reals) genes() (int, error) {
 		return 0, fmt.Errorf("in Reals.Box: %w", err)
 	}
 	for i, lo := range b.Box.Lower {
-		if side := b.Box.Upper[i] - lo; side > maxSide {
-			return 0, badField(fmt.Sprintf("side %d of Reals.Box", i), side, fmt.Sprint("at most ", maxSide))
+		if side := b.Box.Upper[i] - lo; side > search.MaxSide {
+			return 0, field.Bad(fmt.Sprintf("side %d of Reals.Box", i), side, fmt.Sprint("at most ", search.MaxSide))
 		}
 	}
 	return b.Box.Dim(), nil
@@ -122,7 +124,7 @@ type Permutations struct {
 }
 
 func (b Permutations) genes() (int, error) {
-	return b.Len, checkBetween("Permutations.Len", b.Len, 1, maxGenes/2)
+	return b.Len, field.Between("Permutations.Len", b.Len, 1, maxGenes/2)
 }
 
 // Random returns a uniform permutation.

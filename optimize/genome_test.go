@@ -37,7 +37,7 @@ func displacement(p []int) (sum float64) {
 
 func evolveJob[G any](f func(G) float64, breeder optimize.Breeder[G]) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		res, err := optimize.Evolve(ctx, func(g G) float64 { s.Eval(); return f(g) }, breeder, optimize.EvolveOptions{
+		res, err := optimize.Evolve(ctx, func(g G) float64 { return evaluated(s) + f(g) }, breeder, optimize.EvolveOptions{
 			Population: 30, MaxEvals: 1000 * int64(s.Scale), Seed: s.Seed, Workers: s.Workers, Progress: s.Progress, Trace: true,
 		})
 		return discreteOutcome(res, res.X, err)
@@ -45,11 +45,11 @@ func evolveJob[G any](f func(G) float64, breeder optimize.Breeder[G]) jobtest.Jo
 }
 
 func TestEvolveContracts(t *testing.T) {
-	t.Run("Bits", func(t *testing.T) { jobtest.Contracts(t, evolveJob(unsetBits, optimize.Bits{Len: 70})) })
+	t.Run("Bits", func(t *testing.T) { keepsPromises(t, evolveJob(unsetBits, optimize.Bits{Len: 70})) })
 	t.Run("Reals", func(t *testing.T) {
-		jobtest.Contracts(t, evolveJob(testfunc.Booth, &optimize.Reals{Box: montecarlo.Cube(2, -10, 10)}))
+		keepsPromises(t, evolveJob(testfunc.Booth, &optimize.Reals{Box: montecarlo.Cube(2, -10, 10)}))
 	})
-	t.Run("Permutations", func(t *testing.T) { jobtest.Contracts(t, evolveJob(displacement, optimize.Permutations{Len: 20})) })
+	t.Run("Permutations", func(t *testing.T) { keepsPromises(t, evolveJob(displacement, optimize.Permutations{Len: 20})) })
 }
 
 func evolvesTo[G any](t *testing.T, target float64, f func(G) float64, breeder optimize.Breeder[G]) {

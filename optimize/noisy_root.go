@@ -5,7 +5,9 @@ import (
 	"fmt"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/noisy"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -51,43 +53,24 @@ func (r RootResult) String() string {
 // end is not in keeping with zero, the result has a [montecarlo.WarnNotConverged].
 // Values that are not finite, and errors, are treated as in [MinimizeNoisy].
 func FindRoot(ctx context.Context, g func(dst, x []float64, r *rng.Rand), box montecarlo.Box, opt RootOptions) (RootResult, error) {
-	res := RootResult{Stop: montecarlo.StopError}
-	err := withPool(ctx, opt.Workers, func(pool *run.Pool) error {
+	var res RootResult
+	none := check.NoEstimate()
+	out, err := runNoisy(ctx, opt.Workers, &none, func(pool *run.Pool) (*noisy.Simulator, error) {
 		if g == nil {
-			return badField("the function", "nil", "one to call")
+			return nil, errNoFunction
 		}
-		d, err := newNoisyDescent(pool, nil, box, NoisyOptions{
+		a, err := NoisyOptions{
 			Method: RobbinsMonro{g}, Start: opt.Start, Gain: opt.Gain, Batch: opt.Batch, NoAveraging: opt.NoAveraging,
 			MaxEvals: opt.MaxEvals, Seed: opt.Seed, Progress: opt.Progress,
-		})
+		}.approximation(pool, nil, box)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if res.X, err = d.run(); err == nil {
-			res.Residual, err = d.residual(res.X, g)
+		if res.X, err = a.Run(); err == nil {
+			res.Residual, err = a.Residual(res.X, g)
 		}
-		res.Evals, res.Infeasible, res.Warnings = d.evals(), d.infeasible(), d.warnings
-		res.Stop = d.finish(noEstimate, d.stop(), err)
-		return err
+		return a.Simulator, err
 	})
+	res.Evals, res.Infeasible, res.Stop, res.Warnings = out.Calls(), out.Infeasible, out.Stop, out.Warnings
 	return res, err
-}
-
-func (d *noisyDescent) residual(x []float64, g func(dst, x []float64, r *rng.Rand)) ([]montecarlo.Estimate, error) {
-	means, err := d.assess(len(x), x, d.limit-d.evals(), g)
-	if err != nil {
-		return nil, err
-	}
-	for i, j := range d.free {
-		lo, hi := means[j].Interval(1 - 1e-4/float64(d.dim))
-		slack := 0.0
-		if margin := 1e-9 * d.tuner.extent(i, x[j]); d.lower[i]+margin < x[j] && x[j] < d.upper[i]-margin {
-			slack = 1e-9 * d.steepest[i] // without noise, even rounding would be significant
-		}
-		if lo > slack || hi < -slack {
-			d.warn(montecarlo.WarnNotConverged, "component %d has a mean of %v at the result; see that it rises with x[%d], and that the box holds a root", j, means[j], j)
-			break
-		}
-	}
-	return means, nil
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
 )
 
 // A Sequence gives the gains or the widths of a stochastic approximation.
@@ -32,8 +34,8 @@ func (d PowerDecay) At(k int64) float64 {
 }
 
 func (d PowerDecay) check() error {
-	return cmp.Or(checkNonNegative("PowerDecay.Scale", d.Scale),
-		checkNonNegative("PowerDecay.Exponent", d.Exponent), checkNonNegative("PowerDecay.Offset", d.Offset))
+	return cmp.Or(field.NonNegative("PowerDecay.Scale", d.Scale),
+		field.NonNegative("PowerDecay.Exponent", d.Exponent), field.NonNegative("PowerDecay.Offset", d.Offset))
 }
 
 // LogarithmicDecay is the [Sequence] Scale/ln(1+k)^Exponent. As a gain it falls
@@ -49,7 +51,7 @@ func (d LogarithmicDecay) At(k int64) float64 {
 }
 
 func (d LogarithmicDecay) check() error {
-	return cmp.Or(checkNonNegative("LogarithmicDecay.Scale", d.Scale), checkNonNegative("LogarithmicDecay.Exponent", d.Exponent))
+	return cmp.Or(field.NonNegative("LogarithmicDecay.Scale", d.Scale), field.NonNegative("LogarithmicDecay.Exponent", d.Exponent))
 }
 
 // GeometricDecay is the [Sequence] Scale·Factor^(k−1). As a gain it has a finite
@@ -65,12 +67,12 @@ func (d GeometricDecay) At(k int64) float64 {
 }
 
 func (d GeometricDecay) check() error {
-	return cmp.Or(checkNonNegative("GeometricDecay.Scale", d.Scale), checkBetween("GeometricDecay.Factor", d.Factor, 0, 1))
+	return cmp.Or(field.NonNegative("GeometricDecay.Scale", d.Scale), field.Between("GeometricDecay.Factor", d.Factor, 0, 1))
 }
 
 func checkSequence(name string, s Sequence) error {
-	if isNilInside(s) {
-		return badField(name, fmt.Sprintf("a nil %T", s), "a sequence or nil")
+	if err := field.Optional(name, s, "a sequence"); err != nil {
+		return err
 	}
 	if own, ok := s.(interface{ check() error }); ok {
 		if err := own.check(); err != nil {
@@ -78,13 +80,4 @@ func checkSequence(name string, s Sequence) error {
 		}
 	}
 	return nil
-}
-
-// term returns s.At(k), and an error if that is unusable.
-func term(name string, s Sequence, k int64) (float64, error) {
-	v := s.At(k)
-	if v >= 0 && v <= math.MaxFloat64 {
-		return v, nil
-	}
-	return 0, checkNonNegative(fmt.Sprintf("%s.At(%d)", name, k), v)
 }

@@ -39,19 +39,19 @@ func TestMinimizeNoisyContracts(t *testing.T) {
 		"RobbinsMonro":     {Batch: 5},
 	} {
 		t.Run(name, func(t *testing.T) {
-			jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			keepsPromises(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 				if name == "RobbinsMonro" {
-					opt.Method = optimize.RobbinsMonro{Gradient: func(g, x []float64, r *rng.Rand) { s.Eval(); bowlGradient(g, x, r) }}
+					opt.Method = optimize.RobbinsMonro{Gradient: func(g, x []float64, r *rng.Rand) { bowlGradient(g, x, r); g[0] += evaluated(s) }}
 				}
 				opt.MaxEvals, opt.Seed, opt.Workers, opt.Progress = 2000*int64(s.Scale), s.Seed, s.Workers, s.Progress
-				res, err := optimize.MinimizeNoisy(ctx, func(x []float64, r *rng.Rand) float64 { s.Eval(); return p.F(x, r) }, p.Box, opt)
+				res, err := optimize.MinimizeNoisy(ctx, func(x []float64, r *rng.Rand) float64 { return evaluated(s) + p.F(x, r) }, p.Box, opt)
 				return jobtest.Outcome{Bits: fmt.Sprintf("%x %x %x", res.X, res.F.Value, res.F.StdErr), Evals: res.Evals, Stop: res.Stop}, err
 			})
 		})
 	}
 	t.Run("FindRoot", func(t *testing.T) {
-		jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-			res, err := optimize.FindRoot(ctx, func(g, x []float64, r *rng.Rand) { s.Eval(); bowlGradient(g, x, r) }, p.Box,
+		keepsPromises(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			res, err := optimize.FindRoot(ctx, func(g, x []float64, r *rng.Rand) { bowlGradient(g, x, r); g[0] += evaluated(s) }, p.Box,
 				optimize.RootOptions{Batch: 3, MaxEvals: 2000 * int64(s.Scale), Seed: s.Seed, Workers: s.Workers, Progress: s.Progress})
 			return jobtest.Outcome{Bits: fmt.Sprintf("%x %#v", res.X, res.Residual), Evals: res.Evals, Stop: res.Stop}, err
 		})

@@ -2,10 +2,9 @@ package optimize
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // Options says how to search and when to stop. The zero value works.
@@ -60,49 +59,15 @@ const (
 	defaultPatiencePerDim = 1000
 )
 
-// checkStops checks the options that say when to stop.
-func (o Options) checkStops() error {
-	switch {
-	case o.MaxEvals < 0:
-		return badField("MaxEvals", o.MaxEvals, "0 or more")
-	case o.Patience < 0:
-		return badField("Patience", o.Patience, "0 or more")
-	case o.Target != nil && math.IsNaN(*o.Target):
-		return badField("Target", *o.Target, "a number")
+// rules returns the rules for stopping, with the defaults for so many free coordinates.
+func (o Options) rules(dim int, maximize bool) search.Rules {
+	n := int64(max(dim, 1))
+	r := search.Rules{
+		MaxEvals: cmp.Or(o.MaxEvals, min(defaultEvalsPerDim*n, maxDefaultEvals)), Target: o.Target,
+		Patience: o.Patience, RelTol: o.RelTol, AbsTol: o.AbsTol, Maximize: maximize, Trace: o.Trace, Progress: o.Progress,
 	}
-	return cmp.Or(checkNonNegative("RelTol", o.RelTol), checkNonNegative("AbsTol", o.AbsTol))
-}
-
-// withDefaults fills in what depends on the number of free coordinates.
-func (o Options) withDefaults(dim int) Options {
-	dim = max(dim, 1)
-	if o.MaxEvals == 0 {
-		o.MaxEvals = min(defaultEvalsPerDim*int64(dim), maxDefaultEvals)
+	if r.Patience == 0 && r.HasTolerance() {
+		r.Patience = defaultPatiencePerDim * n
 	}
-	if o.Patience == 0 && o.hasTolerance() {
-		o.Patience = defaultPatiencePerDim * int64(dim)
-	}
-	return o
-}
-
-func (o Options) hasTolerance() bool { return o.RelTol > 0 || o.AbsTol > 0 }
-
-// badField returns the error for a bad argument. Entry points add the package's
-// name to it.
-func badField(name string, value any, want string) error {
-	return fmt.Errorf("%w: %s is %v, want %s", montecarlo.ErrInvalid, name, value, want)
-}
-
-func checkNonNegative(name string, v float64) error {
-	if v >= 0 && v <= math.MaxFloat64 {
-		return nil
-	}
-	return badField(name, v, "a finite number, 0 or more")
-}
-
-func checkBetween[T int | float64](name string, v, least, most T) error {
-	if v >= least && v <= most {
-		return nil
-	}
-	return badField(name, v, fmt.Sprintf("%v to %v", least, most))
+	return r
 }

@@ -5,15 +5,16 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // The reasons for which a search ends, beside those of the root package.
 const (
-	StopTarget    montecarlo.StopReason = "target reached"
-	StopStalled   montecarlo.StopReason = "no improvement"
-	StopFinalTemp montecarlo.StopReason = "final temperature reached"
-	StopCallback  montecarlo.StopReason = "stopped by the callback"
-	StopFixed     montecarlo.StopReason = "every coordinate is fixed"
+	StopTarget    montecarlo.StopReason = search.StopTarget
+	StopStalled   montecarlo.StopReason = search.StopStalled
+	StopFinalTemp montecarlo.StopReason = search.StopFinalTemp
+	StopCallback  montecarlo.StopReason = search.StopCallback
+	StopFixed     montecarlo.StopReason = search.StopFixed
 )
 
 // A Result is the best point that a search saw. No search can prove it to be
@@ -44,4 +45,29 @@ func showPoint(x []float64, digits int) string {
 		return fmt.Sprintf("%.*g and %d more", digits, x[:mostShown], len(x)-mostShown)
 	}
 	return fmt.Sprintf("%.*g", digits, x)
+}
+
+// A TracePoint is one moment of a search. Its values are infinite where there
+// was no feasible point.
+type TracePoint struct {
+	Evals int64
+	// Current is the value where an annealer stands. For other methods it is
+	// the value at the point last tried.
+	Current float64
+	// Best is the best value so far.
+	Best float64
+	// Temperature is 0 for a method, or a part of a run, that has none.
+	Temperature float64
+}
+
+func traceOf(b *search.Budget) []TracePoint {
+	points := b.Trace()
+	if points == nil {
+		return nil
+	}
+	trace := make([]TracePoint, len(points))
+	for i, p := range points {
+		trace[i] = TracePoint(p)
+	}
+	return trace
 }

@@ -2,9 +2,10 @@ package optimize_test
 
 import (
 	"context"
-	"flag"
+	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,9 +14,8 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/optimize"
+	"github.com/montecarlo/montecarlo/rng"
 )
-
-var writeMinimizeFiles = flag.Bool("write-minimize", false, "write the missing checkpoints in testdata/minimize-v1")
 
 // minimizeUntil runs a small search that is cancelled in the given call, if ever.
 func minimizeUntil(ctx context.Context, opt optimize.Options, path string, last int64) (r optimize.Result, calls int64, err error) {
@@ -31,33 +31,131 @@ func minimizeUntil(ctx context.Context, opt optimize.Options, path string, last 
 	return r, calls, err
 }
 
-// Every later release must go on from these files. They do not fix its result,
-// which also depends on how the architecture rounds.
+// copyOf returns the path of a copy of a file in testdata.
+func copyOf(t *testing.T, folder, name string) string {
+	data, err := os.ReadFile(filepath.Join("testdata", folder, name+".bin"))
+	require.NoError(t, err)
+	path := filepath.Join(t.TempDir(), "search")
+	require.NoError(t, os.WriteFile(path, data, 0o600))
+	return path
+}
+
+// Every later release must go on from the files in testdata. They were written
+// on amd64, and their journals replay only where arithmetic rounds as it did there.
+var replaysVersion1 = runtime.GOARCH == "amd64" && math.Float64bits(product(0.1, 10, -1)) == 0
+
+//go:noinline
+func product(a, b, c float64) float64 { return a*b + c }
+
+// peek returns what a checkpoint holds, by resuming it with a context that has ended.
+func peek(t *testing.T, run func(context.Context) (optimize.Result, error)) optimize.Result {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	r, err := run(ctx)
+	if err != nil {
+		require.ErrorIs(t, err, context.Canceled)
+	}
+	return r
+}
+
 func TestMinimizeResumesVersion1(t *testing.T) {
 	const budget, saved = 10_000, 4100
 	for _, m := range everyMethod {
 		t.Run(m.name, func(t *testing.T) {
-			opt, stored := optimize.Options{Method: m.method, MaxEvals: budget}, filepath.Join("testdata", "minimize-v1", m.name+".bin")
-			data, err := os.ReadFile(stored)
-			if os.IsNotExist(err) && *writeMinimizeFiles {
-				_, _, err = minimizeUntil(t.Context(), opt, stored, saved)
-				require.ErrorIs(t, err, context.Canceled)
-				return
-			}
-			require.NoError(t, err)
-			path := filepath.Join(t.TempDir(), "search")
-			require.NoError(t, os.WriteFile(path, data, 0o600))
+			// MaxEvals is left at a default that is not the file's, as if that had changed.
+			opt, path := optimize.Options{Method: m.method}, copyOf(t, "minimize-v1", m.name)
+			before := peek(t, func(ctx context.Context) (optimize.Result, error) {
+				r, _, err := minimizeUntil(ctx, opt, path, 0)
+				return r, err
+			})
+			assert.GreaterOrEqual(t, before.Evals, int64(saved))
 			r, calls, err := minimizeUntil(t.Context(), opt, path, 0)
 			require.NoError(t, err)
 			assert.Equal(t, int64(budget), r.Evals)
-			assert.Less(t, calls, int64(budget-saved/2))
+			assert.Equal(t, budget-before.Evals+1, calls, "one call checks the function")
 			assert.InDelta(t, testfunc.Rosenbrock(r.X), r.F, 1e-12)
-			assert.Less(t, r.F, 0.5)
+			assert.LessOrEqual(t, r.F, min(before.F, 0.5))
 		})
 	}
 }
 
-// A long search reaches every tactic of the portfolio and the restarts of the
+// The counts and values are those that the first release returned when it wrote
+// the files. Those cut short early hold their best point only in the journal.
+func TestMinimizeKeepsTheWorkOfVersion1(t *testing.T) {
+	type options = optimize.Options
+	cube := montecarlo.Cube(3, -2, 3)
+	mixed := montecarlo.Box{Lower: []float64{-plusInf, 1, -4}, Upper: []float64{plusInf, 1, 4}}
+	for _, c := range []struct {
+		name          string
+		box           montecarlo.Box
+		opt           options
+		evals, budget int64
+		f             float64
+	}{
+		{"early", cube, options{}, 60, 30_000, 1.0792463469701508},
+		{"late", cube, options{}, 29_000, 30_000, 0},
+		{"finished", cube, options{}, 30_000, 30_000, 0},
+		{"traced", cube, options{Trace: true}, 700, 30_000, 1.5407439555097887e-30},
+		{"tolerance", cube, options{AbsTol: 1e-9}, 1500, 30_000, 1.5407439555097887e-30},
+		{"tolerance-finished", cube, options{AbsTol: 1e-9, MaxEvals: 200, Trace: true}, 200, 200, 1.0137636690764442e-17},
+		{"maximize", mixed, options{Start: []float64{0.5, 1, -3}, Integer: []bool{false, false, true}}, 12, 20_000, -1600.000000034362},
+		{"wide", montecarlo.Cube(3, 1e-6, 1e3), options{}, 150, 30_000, 121.01423166998072},
+		{"polishing", cube, options{Method: optimize.RandomSearch{}, Polish: true, MaxEvals: 3000}, 2740, 3000, 2.7938522413120934e-06},
+		{"annealing", cube, options{Method: optimize.Anneal{}}, 20_000, 30_000, 0.00047195770531911795},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			search, sign, calls := optimize.Minimize, 1.0, int64(0)
+			if c.name == "maximize" {
+				search, sign = optimize.Maximize, -1
+			}
+			c.opt.Checkpoint.Path = copyOf(t, "defaults-v1", c.name)
+			run := func(ctx context.Context) (optimize.Result, error) {
+				return search(ctx, func(x []float64) float64 { calls++; return sign * testfunc.Rosenbrock(x) }, c.box, c.opt)
+			}
+			before := peek(t, run)
+			assert.Equal(t, c.evals, before.Evals)
+			if replaysVersion1 {
+				assert.Equal(t, c.f, before.F)
+			}
+			r, err := run(t.Context())
+			require.NoError(t, err)
+			assert.LessOrEqual(t, r.Evals, c.budget)
+			assert.LessOrEqual(t, calls, r.Evals-c.evals+1)
+			assert.InDelta(t, 0, r.F, 1e-9)
+			assert.InDelta(t, sign*testfunc.Rosenbrock(r.X), r.F, 1e-12)
+			assert.Equal(t, c.name == "tolerance-finished", len(r.Warnings) > 0, r.Warnings)
+			if c.opt.Trace {
+				assert.Len(t, before.Trace, int(c.evals))
+				assert.Equal(t, before.Trace[0], r.Trace[0])
+			}
+			if c.evals == c.budget {
+				assert.Zero(t, calls)
+			}
+		})
+	}
+}
+
+func TestMinimizeNoticesAChangedFunction(t *testing.T) {
+	opt := optimize.Options{MaxEvals: 2000, Checkpoint: montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "search")}}
+	_, _, err := minimizeUntil(t.Context(), opt, opt.Checkpoint.Path, 30)
+	require.ErrorIs(t, err, context.Canceled)
+	saved, err := os.ReadFile(opt.Checkpoint.Path)
+	require.NoError(t, err)
+	resume := func(change func() float64) error {
+		_, err := optimize.Minimize(t.Context(), func(x []float64) float64 { return testfunc.Rosenbrock(x) + change() }, montecarlo.Cube(2, -2, 3), opt)
+		return err
+	}
+	for _, change := range []float64{10, -1e-6, plusInf, math.NaN()} {
+		refusesWith(t, "the function has changed", resume(func() float64 { return change }))
+		after, err := os.ReadFile(opt.Checkpoint.Path)
+		require.NoError(t, err)
+		assert.Equal(t, saved, after)
+	}
+	noise := rng.New(1)
+	assert.NoError(t, resume(func() float64 { return 1e-6 * noise.Float64() }), "a little noise is no change")
+}
+
+// A long search reaches every member of the portfolio and the restarts of the
 // other methods, and loses no evaluation however often it is cancelled.
 func TestMinimizeResumesThroughout(t *testing.T) {
 	if testing.Short() {
@@ -75,6 +173,7 @@ func TestMinimizeResumesThroughout(t *testing.T) {
 				break
 			}
 			require.ErrorIs(t, err, context.Canceled)
+			total -= 2 // the call that was cancelled, and the one that checks the function
 		}
 		assert.Equal(t, want.Evals, total)
 	})

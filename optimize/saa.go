@@ -8,8 +8,11 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/moments"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/noisy"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -93,30 +96,34 @@ func (r SampleAverageResult) String() string {
 // if any scenario gives +Inf or NaN there. Errors are as for [Minimize], and come
 // with the result so far.
 func SampleAverage(ctx context.Context, f func(x []float64, r *rng.Rand) float64, box montecarlo.Box, opt SampleAverageOptions) (SampleAverageResult, error) {
-	res := SampleAverageResult{F: noEstimate, InSample: math.NaN(), Gap: noEstimate, Stop: montecarlo.StopError}
-	err := withPool(ctx, opt.Workers, func(pool *run.Pool) error {
+	res := SampleAverageResult{F: check.NoEstimate(), InSample: math.NaN(), Gap: check.NoEstimate()}
+	out, err := runNoisy(ctx, opt.Workers, &res.F, func(pool *run.Pool) (*noisy.Simulator, error) {
 		if f == nil {
-			return badField("the function", "nil", "one to call")
+			return nil, errNoFunction
 		}
 		plan, err := opt.plan(box)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		a := &approximation{samplePlan: plan, simulator: newSimulator(pool, box.Dim(), opt.Seed, plan.total, opt.Progress), f: f, box: box, opt: opt}
-		a.task = a.sumShare
-		err = a.run(ctx, &res)
-		res.Evals, res.Infeasible, res.Warnings = a.evals(), a.infeasible(), a.warnings
-		res.Stop = a.finish(res.F, res.Stop, err)
-		return err
+		a := noisy.SampleAverage{
+			Simulator:  noisy.NewSimulator(pool, box.Dim(), opt.Seed, search.Rules{MaxEvals: plan.Total, Progress: opt.Progress}),
+			SamplePlan: plan, F: f, Grid: opt.Grid,
+			Minimize: func(average func([]float64) float64, start []float64, seed uint64) (noisy.Fit, error) {
+				r, err := Minimize(ctx, average, box, Options{Method: opt.Method, Start: start, Integer: opt.Integer, MaxEvals: plan.Points, Seed: seed})
+				return noisy.Fit{X: r.X, F: r.F, Stop: r.Stop, Warnings: r.Warnings}, errors.Unwrap(err) // the driver adds the package's name again
+			},
+		}
+		fit, err := a.Solve(opt.Start)
+		if res.X, res.InSample = fit.X, fit.F; err == nil {
+			res.F, err = a.Mean(fit.X, plan.Scenarios, f)
+		}
+		if err == nil {
+			res.Gap, err = a.Gap(fit.X)
+		}
+		return a.Simulator, err
 	})
+	res.Evals, res.Infeasible, res.Stop, res.Warnings = out.Calls(), out.Infeasible, out.Stop, out.Warnings
 	return res, err
-}
-
-// A samplePlan divides the budget.
-type samplePlan struct {
-	scenarios, gapScenarios, replications int64
-	points                                int64 // that each problem may try
-	total                                 int64
 }
 
 const (
@@ -130,181 +137,48 @@ func (o SampleAverageOptions) check(box montecarlo.Box) error {
 	}
 	for i, x := range o.Grid {
 		if !box.Contains(x) {
-			return badField(fmt.Sprintf("Grid[%d]", i), x, "a point of the box")
+			return field.Bad(fmt.Sprintf("Grid[%d]", i), x, "a point of the box")
 		}
 	}
 	return cmp.Or(
-		Options{MaxEvals: o.MaxEvals}.checkStops(),
-		checkBetween("Scenarios", cmp.Or(o.Scenarios, 2), 2, maxScenarios),
-		checkBetween("GapScenarios", o.GapScenarios, 0, maxScenarios),
-		checkBetween("Replications", cmp.Or(o.Replications, 2), 2, maxReplications))
+		search.Rules{MaxEvals: o.MaxEvals}.Check(),
+		field.Between("Scenarios", cmp.Or(o.Scenarios, 2), 2, maxScenarios),
+		field.Between("GapScenarios", o.GapScenarios, 0, maxScenarios),
+		field.Between("Replications", cmp.Or(o.Replications, 2), 2, maxReplications))
 }
 
-func (o SampleAverageOptions) plan(box montecarlo.Box) (samplePlan, error) {
+func (o SampleAverageOptions) plan(box montecarlo.Box) (noisy.SamplePlan, error) {
 	if err := cmp.Or(box.Validate(), o.check(box)); err != nil {
-		return samplePlan{}, err
+		return noisy.SamplePlan{}, err
 	}
-	p := samplePlan{scenarios: int64(cmp.Or(o.Scenarios, 40_000)), replications: int64(cmp.Or(o.Replications, 20)), points: int64(len(o.Grid))}
-	fewest := p.points
+	p := noisy.SamplePlan{Scenarios: int64(cmp.Or(o.Scenarios, 40_000)), Replications: int64(cmp.Or(o.Replications, 20)), Points: int64(len(o.Grid))}
+	fewest := p.Points
 	if len(o.Grid) == 0 {
-		sp, err := newSpace(box, o.Start, o.Integer)
+		sp, err := search.NewSpace(box, o.Start, o.Integer)
 		if err != nil {
 			return p, err
 		}
-		p.points, fewest = max(20*int64(sp.dim*min(sp.dim+2, 5)), 1), 2*int64(sp.dim)+1
+		p.Points, fewest = max(20*int64(sp.Dim*min(sp.Dim+2, 5)), 1), 2*int64(sp.Dim)+1
 	}
 	if o.Scenarios == 0 && o.MaxEvals > 0 {
 		// Solve cost(points) = MaxEvals, with a margin for rounding.
-		averages, reps := float64(p.points+1), float64(p.replications)
+		averages, reps := float64(p.Points+1), float64(p.Replications)
 		n := (float64(o.MaxEvals) - averages*reps) / (averages * (1 + reps/20))
 		if o.GapScenarios > 0 {
 			n = float64(o.MaxEvals)/averages - reps*float64(o.GapScenarios)
 		}
-		p.scenarios = int64(min(max(n, 10), maxScenarios))
+		p.Scenarios = int64(min(max(n, 10), maxScenarios))
 	}
-	p.gapScenarios = cmp.Or(int64(o.GapScenarios), max(p.scenarios/20, 1))
+	p.GapScenarios = cmp.Or(int64(o.GapScenarios), max(p.Scenarios/20, 1))
 	// Every sample is averaged once more than the solver asks: to value X.
-	calls := p.scenarios + p.replications*p.gapScenarios
+	calls := p.Scenarios + p.Replications*p.GapScenarios
 	affordable := cmp.Or(o.MaxEvals, math.MaxInt64)/calls - 1
 	if affordable < fewest {
-		return p, badField("MaxEvals", o.MaxEvals, fmt.Sprintf("at least %.0f, or fewer scenarios", float64(calls)*float64(fewest+1)))
+		return p, field.Bad("MaxEvals", o.MaxEvals, fmt.Sprintf("at least %.0f, or fewer scenarios", float64(calls)*float64(fewest+1)))
 	}
-	if p.points = min(p.points, affordable); o.MaxEvals > 0 && len(o.Grid) == 0 {
-		p.points = affordable
+	if p.Points = min(p.Points, affordable); o.MaxEvals > 0 && len(o.Grid) == 0 {
+		p.Points = affordable
 	}
-	p.total = calls * (p.points + 1)
+	p.Total = calls * (p.Points + 1)
 	return p, nil
-}
-
-// An approximation is one job of [SampleAverage].
-type approximation struct {
-	samplePlan
-	*simulator
-	f   func(x []float64, r *rng.Rand) float64
-	box montecarlo.Box
-	opt SampleAverageOptions
-
-	// The sample in use is the streams from first up to first+size.
-	first, size int64
-	x           []float64
-	sums        [sampleShares]float64
-	task        func(w *run.Worker, share int) error
-}
-
-// sampleShares is the number of pieces that workers share a sample in.
-const sampleShares = 64
-
-func (a *approximation) run(ctx context.Context, res *SampleAverageResult) error {
-	a.size = a.scenarios
-	fit, _, err := a.solve(ctx, a.opt.Start)
-	res.X, res.InSample, res.Stop = fit.X, fit.F, fit.Stop
-	if a.warnings = fit.Warnings; err != nil {
-		return err
-	}
-	means, err := a.assess(1, res.X, a.scenarios, asVector(a.f))
-	if res.F = means[0]; err != nil {
-		return err
-	}
-	res.Gap, err = a.gap(ctx, res.X)
-	return err
-}
-
-// gap solves fresh problems, and sees by how much each one's optimum beats x on
-// its own scenarios. An optimum profits from their luck, so on average that is
-// at least the true gap.
-func (a *approximation) gap(ctx context.Context, x []float64) (montecarlo.Estimate, error) {
-	var gaps moments.Moments
-	late, magnitude := 0.0, 0.0
-	for range a.replications {
-		a.first, a.size = a.first+a.size, a.gapScenarios
-		value := a.average(x)
-		if err := a.pool.Err(); err != nil {
-			return noEstimate, err
-		}
-		if math.IsNaN(value) || math.IsInf(value, 0) {
-			a.warn(montecarlo.WarnNotFinite, "the solution's average over fresh scenarios is %v, so its gap has no bound", value)
-			return noEstimate, nil
-		}
-		fit, halfway, err := a.solve(ctx, x)
-		if err != nil {
-			return noEstimate, err
-		}
-		gaps.Add(max(value-fit.F, 0))
-		late, magnitude = late+min(halfway, value)-fit.F, magnitude+math.Abs(value)
-	}
-	switch {
-	case gaps.Max() == 0:
-		a.warn(montecarlo.WarnNoVariation, "none of the %d further samples had a better solution, so the gap is estimated as 0 with no error", a.replications)
-	case len(a.opt.Grid) == 0 && late > max(0.1*gaps.Mean()*float64(a.replications), 1e-12*magnitude):
-		a.warn(montecarlo.WarnNotConverged, "the solver was still improving after %d of its %d points, so the gap may be understated; raise MaxEvals for these Scenarios", a.points/2, a.points)
-	}
-	return montecarlo.Estimate{Value: gaps.Mean(), StdErr: gaps.StdErr(), DoF: float64(a.replications - 1)}, nil
-}
-
-// solve minimizes the average over the sample in use. It also returns the least
-// value that was known when half the points had been tried.
-func (a *approximation) solve(ctx context.Context, start []float64) (fit Result, halfway float64, err error) {
-	halfway, tried := infinity, int64(0)
-	objective := func(x []float64) float64 {
-		y := a.average(x)
-		if tried++; tried <= a.points/2 && y < halfway {
-			halfway = y
-		}
-		return y
-	}
-	if len(a.opt.Grid) > 0 {
-		fit, err = a.searchGrid(objective)
-	} else {
-		// The solver's seed is a draw, so that its stream is none of the scenarios.
-		seed := rng.NewStream(a.seed, searchStreams+uint64(a.first)).Uint64()
-		fit, err = Minimize(ctx, objective, a.box, Options{Method: a.opt.Method, Start: start, Integer: a.opt.Integer, MaxEvals: a.points, Seed: seed})
-		err = errors.Unwrap(err) // the caller adds the package's name again
-	}
-	return fit, halfway, cmp.Or(a.pool.Err(), err)
-}
-
-func (a *approximation) searchGrid(objective func([]float64) float64) (Result, error) {
-	fit := Result{F: math.NaN(), Stop: montecarlo.StopBudget}
-	for _, x := range a.opt.Grid {
-		switch y := objective(x); {
-		case math.IsInf(y, -1):
-			return fit, fmt.Errorf("%w: the function is -Inf at %v, so it has no minimum", montecarlo.ErrNotFinite, x)
-		case y < fit.F || fit.X == nil && y < infinity:
-			fit.X, fit.F = append(fit.X[:0], x...), y
-		}
-	}
-	if fit.X == nil {
-		return fit, fmt.Errorf("%w: none of the %d points of Grid was feasible", montecarlo.ErrNotFinite, len(a.opt.Grid))
-	}
-	return fit, nil
-}
-
-// average returns the average of f at x, or +Inf once the job is cancelled.
-func (a *approximation) average(x []float64) float64 {
-	a.x = x
-	sums := a.sums[:min(a.size, sampleShares)]
-	if a.pool.Each(len(sums), a.task) != nil {
-		return infinity
-	}
-	a.report()
-	total := 0.0
-	for _, sum := range sums {
-		total += sum
-	}
-	return total / float64(a.size)
-}
-
-func (a *approximation) sumShare(w *run.Worker, share int) error {
-	desk, shares, sum := a.desk(w), min(a.size, sampleShares), 0.0
-	for i := a.size * int64(share) / shares; i < a.size*int64(share+1)/shares && !w.Halted(); i++ {
-		w.Rand.SeedStream(a.seed, uint64(a.first+i))
-		copy(desk.shown, a.x)
-		y := a.f(desk.shown, &w.Rand)
-		sum += y
-		if !desk.count(y) {
-			break
-		}
-	}
-	a.sums[share] = sum
-	return nil
 }

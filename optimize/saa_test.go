@@ -31,10 +31,10 @@ func TestSampleAverageContracts(t *testing.T) {
 	p := testfunc.Newsvendor()
 	for name, opt := range map[string]optimize.SampleAverageOptions{"Minimize": {}, "Grid": {Grid: lineGrid(50, 10, 12)}} {
 		t.Run(name, func(t *testing.T) {
-			jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			keepsPromises(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 				opt.Scenarios, opt.Replications, opt.MaxEvals = 200*s.Scale, 3, 4000*int64(s.Scale)
 				opt.Seed, opt.Workers, opt.Progress = s.Seed, s.Workers, s.Progress
-				res, err := optimize.SampleAverage(ctx, func(x []float64, r *rng.Rand) float64 { s.Eval(); return p.F(x, r) }, p.Box, opt)
+				res, err := optimize.SampleAverage(ctx, func(x []float64, r *rng.Rand) float64 { return evaluated(s) + p.F(x, r) }, p.Box, opt)
 				return jobtest.Outcome{Bits: fmt.Sprintf("%x %x %x %x", res.X, res.F.Value, res.InSample, res.GapBound(0.9)), Evals: res.Evals, Stop: res.Stop}, err
 			})
 		})

@@ -2,11 +2,10 @@ package optimize
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
-	"github.com/montecarlo/montecarlo/internal/check"
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/optimize/internal/anneal"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
 )
 
 // A Schedule says how an annealer cools. A cooling is a series of stages, each
@@ -62,7 +61,15 @@ func (g GeometricCooling) check() error {
 	if g.Factor >= 0 && g.Factor < 1 {
 		return nil
 	}
-	return badField("GeometricCooling.Factor", g.Factor, "0 or more and below 1")
+	return field.Bad("GeometricCooling.Factor", g.Factor, "0 or more and below 1")
+}
+
+// stages returns the number of stages in which the temperature falls by a ratio.
+func (g GeometricCooling) stages(ratio float64) float64 {
+	if g.Factor == 0 {
+		return anneal.DefaultStages
+	}
+	return 2 + math.Log(ratio)/math.Log(g.Factor)
 }
 
 // between returns the temperature a share u of the way from Initial to Final,
@@ -115,13 +122,13 @@ func (a AdaptiveCooling) Temperature(s Stage) float64 {
 	return s.Previous / 2
 }
 
-func (a AdaptiveCooling) check() error { return checkNonNegative("AdaptiveCooling.Rate", a.Rate) }
+func (a AdaptiveCooling) check() error { return field.NonNegative("AdaptiveCooling.Rate", a.Rate) }
 
 // checkCooling checks the fields that all annealers have, any of which may be
 // zero. The owner is the name of their struct.
 func checkCooling(owner string, schedule Schedule, initial, final float64) error {
-	if isNilInside(schedule) {
-		return badField(owner+".Schedule", fmt.Sprintf("a nil %T", schedule), "a schedule or nil")
+	if err := field.Optional(owner+".Schedule", schedule, "a schedule"); err != nil {
+		return err
 	}
 	if s, ok := schedule.(interface{ check() error }); ok {
 		if err := s.check(); err != nil {
@@ -129,56 +136,7 @@ func checkCooling(owner string, schedule Schedule, initial, final float64) error
 		}
 	}
 	if initial > 0 && final > initial {
-		return badField(owner+".FinalTemp", final, "no more than InitialTemp")
+		return field.Bad(owner+".FinalTemp", final, "no more than InitialTemp")
 	}
-	return cmp.Or(checkNonNegative(owner+".InitialTemp", initial), checkNonNegative(owner+".FinalTemp", final))
+	return cmp.Or(field.NonNegative(owner+".InitialTemp", initial), field.NonNegative(owner+".FinalTemp", final))
 }
-
-// isNilInside reports whether an interface holds a nil pointer or function.
-func isNilInside(value any) bool { return value != nil && check.IsNil(value) }
-
-// A cooling follows a schedule from an initial temperature to a final one.
-type cooling struct {
-	schedule    Schedule
-	stage       Stage // the one under way
-	temperature float64
-}
-
-// begin starts the first stage. Its results are those of advance.
-func (c *cooling) begin(initial, final float64) (frozen bool, err error) {
-	c.stage = Stage{Initial: initial, Final: final}
-	return c.consult()
-}
-
-// advance starts the next stage, given the fields of [Stage] that only the
-// annealer knows. It reports whether the schedule has passed the final temperature.
-func (c *cooling) advance(fraction, stdDev, acceptance float64) (frozen bool, err error) {
-	s := &c.stage
-	s.Index++
-	s.Fraction, s.Previous, s.StdDev, s.Acceptance = min(fraction, 1), c.temperature, stdDev, acceptance
-	return c.consult()
-}
-
-func (c *cooling) consult() (frozen bool, err error) {
-	t := c.schedule.Temperature(c.stage)
-	if usable := t >= 0 && t <= math.MaxFloat64; !usable {
-		return false, checkNonNegative(fmt.Sprintf("the Schedule's temperature for stage %d", c.stage.Index), t)
-	}
-	if t < c.stage.Final {
-		return true, nil
-	}
-	c.temperature = t
-	return false, nil
-}
-
-func (c *cooling) code(codec *checkpoint.Codec) {
-	codec.Int64(&c.stage.Index)
-	codeFloats(codec, &c.stage.Initial, &c.stage.Final, &c.temperature)
-}
-
-// metropolis reports whether to make a move that raises the value by rise. The
-// threshold is an exponential draw plus the move's log Hastings factor h. Such a
-// draw exceeds a with probability exp(−a), so the move is made with probability
-// min(1, exp(h − rise/temperature)), and no exponential need be computed. A rise
-// of +Inf or NaN is refused.
-func metropolis(rise, temperature, threshold float64) bool { return rise <= temperature*threshold }

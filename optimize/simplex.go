@@ -2,12 +2,10 @@ package optimize
 
 import (
 	"cmp"
-	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/optimize/internal/anneal"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 // SimplexAnneal is the downhill simplex of Nelder and Mead (1965) with thermal
@@ -25,141 +23,10 @@ type SimplexAnneal struct {
 
 const maxSimplexDim = 1000
 
-func (m SimplexAnneal) newSolver(s *search) (solver, error) {
+func (m SimplexAnneal) newSolver(s *search.Search) (search.Solver, error) {
 	a := Anneal{Schedule: m.Schedule, InitialTemp: m.InitialTemp, FinalTemp: m.FinalTemp, StepsPerTemp: m.StepsPerTemp, Reheats: m.Reheats, Restarts: m.Restarts}
-	if err := cmp.Or(a.checkCoolings("SimplexAnneal"), checkBetween("the dimension for SimplexAnneal", s.dim, 0, maxSimplexDim)); err != nil {
+	if err := cmp.Or(a.checkCoolings("SimplexAnneal"), field.Between("the dimension for SimplexAnneal", s.Dim, 0, maxSimplexDim)); err != nil {
 		return nil, err
 	}
-	n := newAnnealer(s, a)
-	n.moves = &simplex{
-		walker: &n.walker, vertices: newPoints(s.dim+1, s.dim), values: make([]float64, s.dim+1),
-		centroid: make([]float64, s.dim),
-	}
-	return n, nil
-}
-
-// The walker of a simplex stands on its best vertex.
-type simplex struct {
-	*walker
-	vertices [][]float64
-	values   []float64
-	centroid []float64
-	rebuild  float64 // if not 0, the radius of a new simplex to build around the walker
-}
-
-func (m *simplex) prepare(stage int64) {
-	s := m.s
-	switch {
-	case stage == 0:
-		m.rebuild = 1
-	case m.frozenAboveBest():
-		m.goToBest()
-		fallthrough
-	case m.tooSmall():
-		m.rebuild = math.Ldexp(1, -s.rand.IntN(8))
-	}
-}
-
-// tooSmall reports whether the simplex has shrunk until it can no longer feel
-// the function through the noise.
-func (m *simplex) tooSmall() bool {
-	low, high := slices.Min(m.values), slices.Max(m.values)
-	return low == infinity || high-low < m.s.temperature/10 || indistinct(low, high)
-}
-
-func (m *simplex) walk(n int64) {
-	s := m.s
-	for until := s.evals + n; n > 0 && s.evals < until && !s.over(); n-- {
-		if m.rebuild > 0 {
-			m.build()
-		} else {
-			m.move()
-		}
-		best := floats.MinIdx(m.values)
-		copy(m.x, m.vertices[best])
-		s.current = m.values[best]
-		m.observe(s.current)
-	}
-}
-
-func (m *simplex) build() {
-	s := m.s
-	copy(m.vertices[0], m.x)
-	m.values[0] = s.current
-	for _, v := range m.vertices[1:] {
-		s.near(&s.rand, v, m.x, m.rebuild)
-	}
-	s.evalAll(m.values[1:], m.vertices[1:])
-	m.rebuild = 0
-}
-
-func (m *simplex) noise() float64 { return m.s.temperature * m.s.rand.ExpFloat64() }
-
-// move uses the coefficients of Gao and Han (2012), which are the usual ones in
-// two dimensions and keep the simplex from flattening in more.
-func (m *simplex) move() {
-	best, worst := 0, 0
-	low, next, high := infinity, -infinity, -infinity
-	for k, y := range m.values {
-		y += m.noise()
-		if y < low {
-			best, low = k, y
-		}
-		if y >= high {
-			worst, next, high = k, high, y
-		} else {
-			next = max(next, y)
-		}
-	}
-	clear(m.centroid)
-	for k, v := range m.vertices {
-		if k != worst {
-			floats.AddScaled(m.centroid, 1/float64(m.s.dim), v)
-		}
-	}
-	dim := float64(max(m.s.dim, 2))
-	reflected := m.try(worst, -1, high)
-	switch high = min(high, reflected); {
-	case reflected < low:
-		m.try(worst, 1+2/dim, high)
-	case reflected >= next && m.try(worst, 0.75-0.5/dim, high) >= high:
-		m.shrink(best, 1-1/dim)
-		return
-	}
-	m.accepted++
-}
-
-// try multiplies vertex k's offset from the centroid by factor, if the new
-// point seems lower than bar. It returns how low that seems.
-func (m *simplex) try(k int, factor, bar float64) float64 {
-	for i, c := range m.centroid {
-		m.trial[i] = c + factor*(m.vertices[k][i]-c)
-	}
-	if !m.s.contains(m.trial) {
-		return infinity
-	}
-	y := m.s.eval(m.trial)
-	seems := y - m.noise()
-	if seems < bar {
-		copy(m.vertices[k], m.trial)
-		m.values[k] = y
-	}
-	return seems
-}
-
-func (m *simplex) shrink(best int, factor float64) {
-	m.vertices[0], m.vertices[best] = m.vertices[best], m.vertices[0]
-	m.values[0], m.values[best] = m.values[best], m.values[0]
-	for _, v := range m.vertices[1:] {
-		for i, to := range m.vertices[0] {
-			v[i] = to + factor*(v[i]-to)
-		}
-	}
-	m.s.evalAll(m.values[1:], m.vertices[1:])
-}
-
-func (m *simplex) code(c *checkpoint.Codec) {
-	c.Float(&m.rebuild)
-	c.Floats(m.values)
-	codeRows(c, m.vertices...)
+	return anneal.NewSimplex(s, a.plan()), nil
 }

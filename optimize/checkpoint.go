@@ -1,0 +1,188 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
+)
+
+// minimizeFormat is that of a search among points. The file holds the record,
+// which any later revision can go on from, and then the journal, which only this
+// one can replay. Raise Revision whenever a solver would visit other points.
+var minimizeFormat = checkpoint.Format{Kind: "optimize.Minimize", Layout: 2, Revision: 2}
+
+func init() {
+	checkpoint.RegisterName[Auto]("optimize.Auto")
+	checkpoint.RegisterName[Anneal]("optimize.Anneal")
+	checkpoint.RegisterName[BeeColony]("optimize.BeeColony")
+	checkpoint.RegisterName[CMAES]("optimize.CMAES")
+	checkpoint.RegisterName[CrossEntropy]("optimize.CrossEntropy")
+	checkpoint.RegisterName[DifferentialEvolution]("optimize.DifferentialEvolution")
+	checkpoint.RegisterName[Genetic]("optimize.Genetic")
+	checkpoint.RegisterName[ParticleSwarm]("optimize.ParticleSwarm")
+	checkpoint.RegisterName[RandomSearch]("optimize.RandomSearch")
+	checkpoint.RegisterName[SimplexAnneal]("optimize.SimplexAnneal")
+	checkpoint.RegisterName[TsallisAnneal]("optimize.TsallisAnneal")
+	checkpoint.RegisterName[AdaptiveCooling]("optimize.AdaptiveCooling")
+	checkpoint.RegisterName[GeometricCooling]("optimize.GeometricCooling")
+	checkpoint.RegisterName[LinearCooling]("optimize.LinearCooling")
+	checkpoint.RegisterName[LogarithmicCooling]("optimize.LogarithmicCooling")
+	checkpoint.RegisterName[ScheduleFunc]("optimize.ScheduleFunc")
+}
+
+// adoptDefaults takes from the file the defaults that it was written with.
+func (o *Options) adoptDefaults(file *checkpoint.File) {
+	checkpoint.Adopt(file, "MaxEvals", &o.MaxEvals)
+	if o.RelTol > 0 || o.AbsTol > 0 {
+		checkpoint.Adopt(file, "Patience", &o.Patience)
+	}
+}
+
+// load resumes the search from the file, or creates that.
+func (d *driver) load(file *checkpoint.File, box montecarlo.Box) error {
+	settings, o := checkpoint.Settings{}, d.opt
+	for name, value := range map[string]any{
+		"Maximize": d.Rules.Maximize, "Box": box, "Method": o.Method, "Start": o.Start, "Integer": o.Integer, "Polish": o.Polish,
+		"MaxEvals": d.Rules.MaxEvals, "Target": o.Target, "Patience": d.Rules.Patience,
+		"RelTol": o.RelTol, "AbsTol": o.AbsTol, "Seed": o.Seed, "Trace": o.Trace,
+	} {
+		settings.Add(name, value)
+	}
+	d.KeepJournal(d.codeSnapshot)
+	if err := d.Journal.TakeSnapshot(); err != nil {
+		return err
+	}
+	d.Journal.File = file
+	return file.Load(settings, d.codeFile)
+}
+
+func (d *driver) codeSnapshot(c *checkpoint.Codec) {
+	c.Int(&d.phase, phaseStart, phaseMethod)
+	d.Code(c)
+	if d.phase == phaseMethod && d.Stop == "" && c.Check(d.Dim > 0, "there is nothing to search") {
+		d.solver.Code(c)
+	}
+}
+
+// behind reports whether the search has yet to catch up with its checkpoint.
+func (d *driver) behind() bool { return d.loaded != nil && d.Journal.Replaying() }
+
+func (d *driver) codeFile(c *checkpoint.Codec) {
+	if c.Layout() == 1 {
+		d.loadVersion1(c)
+		return
+	}
+	record := d.Search
+	if c.Loading() {
+		d.loaded = search.New(d.Pool, d.Space, search.Problem{}, d.Rules, d.Seed)
+	}
+	if c.Loading() || d.behind() {
+		record = d.loaded
+	}
+	record.CodeRecord(c)
+	var stop montecarlo.StopReason // empty unless the search is finished
+	if d.phase == phaseDone {
+		stop = d.Stop
+	}
+	if c.Text((*string)(&stop)); stop == "" {
+		d.Journal.Code(c)
+	}
+	switch {
+	case !c.Loading() || !c.Check(true, ""):
+	case stop != "" || c.Revision() < minimizeFormat.Revision:
+		d.goOnFromRecord(c, stop)
+	default:
+		if err := c.Format().Decode(d.Journal.Snapshot, d.codeSnapshot); err != nil {
+			c.Check(false, "in the snapshot: "+err.Error())
+		}
+	}
+}
+
+// goOnFromRecord gives the loaded record to a new solver, or if there is a
+// reason for stopping makes it the result.
+func (d *driver) goOnFromRecord(c *checkpoint.Codec, stop montecarlo.StopReason) {
+	d.TakeRecord(d.loaded)
+	if d.Journal.Entries = nil; stop != "" {
+		d.Stop, d.phase = stop, phaseDone
+		return
+	}
+	if d.Evals > 0 {
+		d.StartFromRecord()
+		d.phase = phaseMethod
+	}
+	var err error
+	if d.solver, err = d.opt.Method.newSolver(d.Search); err == nil {
+		err = d.Journal.TakeSnapshot()
+	}
+	c.Check(err == nil, fmt.Sprint(err))
+}
+
+// loadVersion1 opens a file that has a journal and no record. The journal holds
+// only a hash of each point, so the best of them is found by replaying it, as far
+// as the solver still visits the same points. The rest is counted without them.
+func (d *driver) loadVersion1(c *checkpoint.Codec) {
+	// The first point that the journal does not hold cancels the replay.
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	pool, _ := run.NewPool(ctx, 1) // both arguments are valid
+	defer pool.Close()
+	rules := d.Rules
+	rules.Progress = nil
+	old := search.New(pool, d.Version1(), search.Problem{F: func([]float64) float64 { cancel(); return 0 }}, rules, d.Seed)
+	d.holdBackPolish(old)
+	old.KeepJournal(nil)
+	old.Journal.Code(c)
+
+	phase, sound := phaseStart, false
+	solver, err := d.opt.Method.newSolver(old)
+	err = cmp.Or(err, c.Format().Decode(old.Journal.Snapshot, func(c *checkpoint.Codec) {
+		c.Int(&phase, phaseStart, phaseDone)
+		old.CodeVersion1(c)
+		sound = c.Check((old.Stop != "") == (phase == phaseDone), "the phase and the reason for stopping disagree")
+		if sound && phase == phaseMethod && c.Check(old.Dim > 0, "there is nothing to search") {
+			solver.Code(c)
+		}
+	}))
+	if !c.Check(sound, fmt.Sprint("in the snapshot: ", err)) {
+		return
+	}
+	stop, entries, first := old.Stop, old.Journal.Entries, old.Evals
+	if err == nil && stop == "" {
+		if phase == phaseStart {
+			tryStart(old)
+		}
+		for !old.Over() {
+			solver.Step()
+		}
+		if d.opt.Polish {
+			polish(old)
+		}
+	}
+	for _, e := range entries[min(old.Evals-first, int64(len(entries))):] {
+		old.CountUnlocated(e.Value)
+	}
+	if d.loaded = old; c.Check(old.Evals <= rules.MaxEvals, "the evaluations exceed the budget") {
+		d.goOnFromRecord(c, stop)
+	}
+}
+
+// checkResumed returns an error if the search has more to do and cannot save it,
+// or if its function is not the one that the checkpoint was written with.
+func (d *driver) checkResumed() error {
+	if d.loaded == nil || d.phase == phaseDone {
+		return nil
+	}
+	if err := d.Journal.File.Writable(); err != nil {
+		return err
+	}
+	if now, changed := d.Changed(d.loaded); changed {
+		return fmt.Errorf("checkpoint %s: %w: the function has changed: it was %v at %s and is now %v; remove the file to start afresh",
+			d.opt.Checkpoint.Path, montecarlo.ErrInvalid, d.loaded.Value(), showPoint(d.loaded.Point, 7), now)
+	}
+	return nil
+}

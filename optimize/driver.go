@@ -1,0 +1,184 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
+	"github.com/montecarlo/montecarlo/optimize/internal/local"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
+)
+
+const pkg = check.Package("optimize")
+
+var errNoFunction = field.Bad("the function", "nil", "one to call")
+
+// withPool gives a job its workers, and its error the package's name.
+func withPool(ctx context.Context, workers int, job func(*run.Pool) error) error {
+	pool, err := run.NewPool(ctx, workers)
+	if err == nil {
+		defer pool.Close()
+		err = job(pool)
+	}
+	return pkg.Wrap(err)
+}
+
+// runPoints is the driver of searches among points.
+func runPoints(ctx context.Context, f func([]float64) float64, box montecarlo.Box, opt Options, maximize bool) (Result, error) {
+	res := Result{F: math.NaN(), Stop: montecarlo.StopError}
+	err := withPool(ctx, opt.Workers, func(pool *run.Pool) error {
+		if f == nil {
+			return errNoFunction
+		}
+		d, err := newDriver(pool, search.Problem{F: f, Callback: opt.Callback}, box, opt, maximize)
+		if err != nil {
+			return err
+		}
+		defer d.Journal.File.Close()
+		if err := d.checkResumed(); err != nil {
+			return err
+		}
+		err = d.run()
+		res = d.result()
+		return err
+	})
+	return res, err
+}
+
+// A driver takes a search through its phases.
+type driver struct {
+	*search.Search
+	opt    Options
+	solver search.Solver
+	phase  int
+	// loaded holds the record of the checkpoint that was resumed, or is nil. It is
+	// ahead of the search until the journal has been replayed.
+	loaded *search.Search
+}
+
+const (
+	phaseStart = iota
+	phaseMethod
+	phaseDone
+)
+
+const (
+	// The polish gets a tenth of the budget, up to 500 evaluations a coordinate.
+	polishShare, maxPolishPerDim = 10, 500
+	// polishStep is its first step, in sides.
+	polishStep = 1e-3
+)
+
+// newDriver returns a driver whose checkpoint, if it has one, is open and loaded.
+func newDriver(pool *run.Pool, problem search.Problem, box montecarlo.Box, opt Options, maximize bool) (*driver, error) {
+	space, err := search.NewSpace(box, opt.Start, opt.Integer)
+	if err := cmp.Or(field.Optional("Method", opt.Method, "a method"), err, opt.rules(space.Dim, maximize).Check()); err != nil {
+		return nil, err
+	}
+	if opt.Method == nil {
+		opt.Method = Auto{}
+	}
+	file, err := minimizeFormat.Open(opt.Checkpoint)
+	if err != nil {
+		return nil, err
+	}
+	opt.adoptDefaults(file)
+	d := &driver{Search: search.New(pool, space, problem, opt.rules(space.Dim, maximize), opt.Seed), opt: opt}
+	d.holdBackPolish(d.Search)
+	if d.solver, err = opt.Method.newSolver(d.Search); err == nil && file != nil {
+		err = d.load(file, box)
+	}
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *driver) holdBackPolish(s *search.Search) {
+	if d.opt.Polish {
+		s.Limit -= min(s.Limit/polishShare, maxPolishPerDim*int64(s.Dim))
+	}
+}
+
+func (d *driver) run() error {
+	finished := d.phase == phaseDone
+	for d.phase != phaseDone && !d.Halted() && d.Err == nil {
+		if d.advance(); d.phase != phaseDone && d.Err == nil && d.Journal.Long() {
+			d.Fail(d.Journal.TakeSnapshot())
+		}
+	}
+	if !finished && !d.Journal.SaveFailed {
+		if err := d.Journal.File.Save(); err != nil {
+			d.Stop, d.Err = montecarlo.StopError, errors.Join(d.Err, err)
+		}
+	}
+	if d.behind() {
+		d.TakeRecord(d.loaded)
+	}
+	d.Reporter().Finish(d.Progress())
+	if d.Err == nil && !d.Feasible() {
+		return fmt.Errorf("%w: none of the %d points tried was feasible; give a feasible Start", montecarlo.ErrNotFinite, d.Evals)
+	}
+	return d.Err
+}
+
+// advance takes one step of the current phase.
+func (d *driver) advance() {
+	switch {
+	case d.phase == phaseStart:
+		tryStart(d.Search)
+		d.phase = phaseMethod
+	case d.Stop == "":
+		d.solver.Step()
+	}
+	if !d.Over() {
+		return
+	}
+	if d.opt.Polish {
+		polish(d.Search)
+	}
+	if d.Err == nil {
+		d.WarnIfUnlocated()
+		d.phase = phaseDone
+	}
+}
+
+func tryStart(s *search.Search) {
+	if s.Dim == 0 || s.Start != nil {
+		s.Eval(s.Start)
+	}
+	if s.Dim == 0 {
+		s.End(StopFixed)
+	}
+}
+
+// polish spends what was held back on a descent from the best point, unless the
+// user has asked for an end. The method's reason for stopping stands.
+func polish(s *search.Search) {
+	reason, patience := s.Stop, s.Rules.Patience
+	s.Limit = s.Rules.MaxEvals
+	if s.Err != nil || !s.Feasible() || reason == StopTarget || reason == StopCallback || s.Remaining() == 0 {
+		return
+	}
+	s.Stop, s.Temperature, s.Rules.Patience = "", 0, 0
+	local.NewLBFGS(s).Run(slices.Clone(s.BestX), s.Best, polishStep)
+	if s.Rules.Patience = patience; !s.Over() || s.Stop == montecarlo.StopBudget {
+		s.Stop = reason
+	}
+}
+
+func (d *driver) result() Result {
+	r := Result{F: d.Value(), Evals: d.Calls(), Infeasible: d.Infeasible, Stop: d.Stop, Warnings: d.AllWarnings(), Trace: traceOf(&d.Budget)}
+	if d.Feasible() {
+		r.X = slices.Clone(d.Point)
+	}
+	return r
+}

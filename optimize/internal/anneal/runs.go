@@ -1,0 +1,88 @@
+package anneal
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// Runs are independent annealings of discrete states, which share a budget equally.
+type Runs[S State[S]] struct {
+	Plan // of each run, but for Restarts, which counts the further runs
+	// Trial asks for a trial cooling to find the temperatures that are not given.
+	Trial    bool
+	NewState func(r *rng.Rand) S
+	Seed     uint64
+
+	b    *search.Budget
+	runs int64
+	best S
+
+	mu   sync.Mutex
+	live montecarlo.Progress // counts the runs under way too
+}
+
+// Run shares out the runs, merges their records into b in order, and returns the best state.
+func (s *Runs[S]) Run(b *search.Budget) S {
+	s.b, s.runs, s.live = b, min(int64(1+s.Restarts), b.Limit), b.Progress()
+	blocks := run.Blocks[*stateWalk[S]]{Seed: s.Seed, Do: s.do, Merge: s.merge}
+	// A run that began while an earlier one was reaching the target would make
+	// the count of evaluations depend on the workers.
+	together := s.runs
+	if b.Rules.Target != nil {
+		together = 1
+	}
+	for k := int64(0); k < s.runs && b.Stop != search.StopTarget && b.Err == nil; k += together {
+		err := blocks.Run(b.Pool, k, k+together)
+		for k, part := range blocks.Unmerged {
+			_ = s.merge(k, part)
+		}
+		b.Fail(err)
+	}
+	return s.best
+}
+
+func (s *Runs[S]) do(worker *run.Worker, k int64, part **stateWalk[S]) error {
+	rules, plan := s.b.Rules, s.Plan
+	rules.MaxEvals, plan.Restarts = s.b.Limit/s.runs, 0
+	if k < s.b.Limit%s.runs {
+		rules.MaxEvals++
+	}
+	w := &stateWalk[S]{Budget: search.NewBudget(s.b.Pool, rules)}
+	if w.Worker, *part = worker, w; rules.Progress != nil {
+		w.publish = s.publish
+	}
+	if w.begin(s.NewState); w.Feasible() {
+		w.anneal(plan, s.Trial)
+	}
+	if w.Stop == montecarlo.StopError {
+		return fmt.Errorf("in run %d: %w", k, w.Err)
+	}
+	return nil
+}
+
+func (s *Runs[S]) publish(w *run.Worker, moves int64, best float64) {
+	s.mu.Lock()
+	s.live.Done += moves
+	if best < s.live.Value || math.IsNaN(s.live.Value) {
+		s.live.Value = best
+	}
+	live := s.live
+	s.mu.Unlock()
+	if r := s.b.Reporter(); w.ID == 0 && r.Due() {
+		r.Report(live)
+	}
+}
+
+func (s *Runs[S]) merge(_ int64, part **stateWalk[S]) error {
+	if w := *part; s.b.Append(&w.Budget) {
+		s.best = w.bestState()
+	}
+	*part = nil // its states may be large
+	return nil
+}

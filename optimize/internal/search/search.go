@@ -1,0 +1,191 @@
+package search
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// A Solver is a method at work on one search.
+type Solver interface {
+	// Step makes some evaluations, of a number that does not grow with the
+	// budget. If the search is over when it returns, its state may be anything.
+	Step()
+	// Code names the state that lasts from one step to the next.
+	Code(c *checkpoint.Codec)
+}
+
+// A Problem is the user's functions.
+type Problem struct {
+	F        func(x []float64) float64
+	Callback func(x []float64, f float64) (stop bool) // or nil
+}
+
+// A Search evaluates points, and in doing so keeps the box, the budget and the
+// best point. Methods always minimize, and meet no value but a finite one or +Inf.
+type Search struct {
+	Budget
+	Space
+	Seed    uint64
+	Rand    rng.Rand  // every random choice is made here, on the caller's goroutine
+	BestX   []float64 // the best point, in the space
+	Point   []float64 // the same as the user's function was given it
+	Journal Journal
+
+	problem Problem
+	lent    [][]float64 // each worker's copy of a point, which the function may change
+	batch   *Batch
+	points  [][]float64 // of the batch
+	watched bool        // there is progress to report or a journal to keep
+	pace    pace
+	// unlocated is a value that an old checkpoint holds without its point, or +Inf.
+	unlocated float64
+}
+
+// New returns a search that has evaluated nothing.
+func New(pool *run.Pool, space Space, problem Problem, rules Rules, seed uint64) *Search {
+	s := &Search{
+		Budget: NewBudget(pool, rules), Space: space, Seed: seed, problem: problem,
+		BestX: make([]float64, space.Dim), Point: make([]float64, len(space.Template)),
+		lent: make([][]float64, pool.Size()), watched: rules.Progress != nil, unlocated: infinity,
+	}
+	s.Rand.Seed(seed)
+	s.lent[0] = make([]float64, len(space.Template))
+	s.batch = NewBatch(func(w *run.Worker, i int) float64 {
+		if s.lent[w.ID] == nil { // made on first use, since a worker may never run
+			s.lent[w.ID] = make([]float64, len(s.Template))
+		}
+		return s.sign * s.problem.F(s.Expand(s.lent[w.ID], s.points[i]))
+	})
+	return s
+}
+
+// Eval clips x to the box and returns its value. Once the search is over it
+// returns +Inf without a call, so a method need only ask where it might loop.
+func (s *Search) Eval(x []float64) float64 {
+	if s.Stop != "" {
+		return infinity
+	}
+	s.Clip(x)
+	return s.EvalInside(x)
+}
+
+// EvalInside is Eval for a point of the box, in a search that has not stopped.
+func (s *Search) EvalInside(x []float64) float64 {
+	if s.watched || !s.plain {
+		return s.evalInFull(x)
+	}
+	lent := s.lent[0][:len(x)]
+	for i, v := range x { // quicker than copy for a few coordinates
+		lent[i] = v
+	}
+	y := s.sign * s.problem.F(lent)
+	if s.Worker.Halted() {
+		s.Drop()
+		return infinity
+	}
+	if s.Ordinary(y) {
+		return y
+	}
+	return s.attend(x, y)
+}
+
+// evalInFull is EvalInside with all that a plain search need not pay for.
+func (s *Search) evalInFull(x []float64) float64 {
+	y, known := s.Journal.recall(x)
+	if !known {
+		if s.watched && s.pace.due() && !s.poll() {
+			return infinity
+		}
+		if y = s.sign * s.problem.F(s.Expand(s.lent[0], x)); s.Worker.Halted() {
+			s.Drop()
+			return infinity
+		}
+		s.Journal.note(x, y)
+	}
+	if s.Ordinary(y) {
+		return y
+	}
+	return s.attend(x, y)
+}
+
+// attend follows an evaluation that was not ordinary, and returns y as methods
+// are to see it.
+func (s *Search) attend(x []float64, y float64) float64 {
+	if y == -infinity {
+		s.Fail(fmt.Errorf("%w: the function is %v at %v, so it has no optimum", montecarlo.ErrNotFinite, s.sign*y, s.Expand(s.lent[0], x)))
+	}
+	y, best := s.Admit(y)
+	if best {
+		s.improve(x)
+	}
+	if s.Evals >= s.alarm {
+		s.ApplyRules()
+	}
+	return y
+}
+
+func (s *Search) improve(x []float64) {
+	copy(s.BestX, x)
+	s.Expand(s.Point, x)
+	s.checkTarget()
+	if callback := s.problem.Callback; callback != nil && s.Stop != StopCallback {
+		if copy(s.lent[0], s.Point); callback(s.lent[0], s.Value()) {
+			s.End(StopCallback)
+		}
+		s.Halted()
+	}
+}
+
+// Begin puts x at the best point, or failing that at the start, or at a random
+// point, and returns its value.
+func (s *Search) Begin(x []float64) float64 {
+	switch {
+	case s.Feasible():
+		copy(x, s.BestX)
+		return s.Best
+	case s.Start != nil:
+		copy(x, s.Start)
+		return infinity
+	}
+	s.Uniform(&s.Rand, x)
+	return s.Eval(x)
+}
+
+// poll reports progress and saves the checkpoint, if it is time to. It reports
+// whether the search may go on.
+func (s *Search) poll() bool {
+	s.Report()
+	s.Fail(s.Journal.saveIfDue())
+	return !s.Halted() && s.Err == nil
+}
+
+// A pace spaces out looks at the clock: before every call of a slow function,
+// and after many calls of a fast one.
+type pace struct {
+	stride, left int
+	last         time.Time
+}
+
+func (p *pace) due() bool {
+	const maxStride = 64
+	if p.left--; p.left > 0 {
+		return false
+	}
+	now := time.Now()
+	if now.Sub(p.last) < time.Millisecond {
+		p.stride = min(2*p.stride, maxStride)
+	} else {
+		p.stride = 1
+	}
+	p.left, p.last = p.stride, now
+	return true
+}
+
+// Indistinct reports whether rounding could explain the gap between two values.
+func Indistinct(low, high float64) bool { return high-low <= 1e-14*math.Abs(low) }
