@@ -8,7 +8,8 @@
 //   - [github.com/montecarlo/montecarlo/mcmc]: Markov chains and their diagnostics.
 //   - [github.com/montecarlo/montecarlo/optimize]: global, discrete and noisy optimization.
 //   - [github.com/montecarlo/montecarlo/estimate]: simulation, error propagation, the bootstrap and tests.
-//   - [github.com/montecarlo/montecarlo/mcplot]: pictures and a progress bar.
+//   - [github.com/montecarlo/montecarlo/mcplot]: pictures.
+//   - [github.com/montecarlo/montecarlo/progress]: a progress bar.
 //
 // # What every job promises
 //
@@ -16,8 +17,9 @@
 // the best general method that the package has.
 //
 // The same Seed gives the same bits, for any number of Workers and with or
-// without vector instructions. Seed 0 is a seed like any other, and there is
-// no global generator.
+// without vector instructions. Another architecture, or an amd64 processor that
+// lacks fused multiply-add, may round differently. Seed 0 is a seed like any
+// other, and there is no global generator.
 //
 // With Workers 0 or 1, your function is called from one goroutine at a time.
 // With more, or [AllCores], it must be safe for concurrent use. If it panics,
@@ -33,7 +35,14 @@
 // the field or the point.
 //
 // A cancelled job returns promptly, with the result so far and the context's
-// error.
+// error. That is also the way out of a function that can fail: cancel the context
+// with a cause ([context.WithCancelCause]) and return anything. A value that is
+// returned after the context has ended is dropped, no further call starts, and
+// the job's error matches both the cause and the context's error.
+//
+// Every result goes through encoding/json and back, and logs through log/slog.
+// NaN and the infinities are written as the strings "NaN", "Infinity" and
+// "-Infinity".
 //
 // Nothing is allocated per draw, step or evaluation, and memory does not grow
 // with the budget, except for the draws that you ask to keep.

@@ -10,6 +10,10 @@ import (
 )
 
 // An Estimate is a value and its standard error.
+//
+// It has no JSON methods, because they would take over every struct that embeds
+// it. So encoding/json refuses an Estimate that holds NaN, unless it is part of
+// one of the library's results.
 type Estimate struct {
 	Value  float64
 	StdErr float64
