@@ -116,7 +116,9 @@ func (t *trainer) run(seed uint64, size int64, do batchFunc) ([]float64, error) 
 	s.perSet = (size-1)/s.blockSize + 1
 	start, end := int(t.used)*t.Width, int(t.used+size)*t.Width
 	taped := int64(len(j.tape.values)-start) / int64(t.Width)
-	j.tape.values = slices.Grow(j.tape.values, max(end-len(j.tape.values), 0))
+	if end > cap(j.tape.values) { // append would grow it by only a quarter each time
+		j.tape.values = slices.Grow(j.tape.values, 2*end-len(j.tape.values))
+	}
 
 	t.blocks.Seed = seed
 	t.blocks.Do = func(w *run.Worker, k int64, b *probeBlock) error {
