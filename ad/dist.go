@@ -1,0 +1,318 @@
+package ad
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/internal/simd"
+)
+
+// An Operand is a parameter or an argument of a distribution: a number or a
+// vector, constant or not. A Matrix stands for its elements, column by column.
+// Vectors that are used together must be equally long, and a number serves for
+// every element.
+type Operand interface {
+	int | float64 | Var | []float64 | Vec | Matrix
+}
+
+// An operand is a vector, or a Var if its length is isNumber.
+type operand struct {
+	Vec
+	v, d float64
+}
+
+const isNumber = -1
+
+func operandOf[T Operand](x T) operand {
+	switch x := any(x).(type) {
+	case Vec:
+		return operand{Vec: x}
+	case Var:
+		return operand{Vec{nil, isNumber, x.t, x.id}, x.v, x.d}
+	case int:
+		return constant(float64(x))
+	case float64:
+		return constant(x)
+	case []float64:
+		return operand{Vec: Data(x)}
+	case Matrix:
+		return operand{Vec: x.elements}
+	}
+	panic("unreachable")
+}
+
+func constant(c float64) operand { return operand{Vec: Vec{n: isNumber}, v: c} }
+
+func (o *operand) number() Var { return Var{o.v, o.d, o.t, o.id} }
+
+func (o *operand) at(i int) float64 {
+	if o.n == isNumber {
+		return o.v
+	}
+	return o.values()[i]
+}
+
+// A Dist is a distribution with its parameters. Its densities are normalised.
+// They are −Inf outside the support, and NaN if a parameter is out of range.
+//
+// The zero Dist is [Flat].
+type Dist struct {
+	family  *family
+	a, b, c operand // the parameters; unused ones are the constant 0
+}
+
+func newDist(f *family, a, b operand) Dist { return Dist{f, a, b, constant(0)} }
+
+// Flat returns the improper distribution whose log density is 0 everywhere.
+func Flat() Dist { return Dist{} }
+
+// params holds the parameters of one element, or the derivatives by them.
+type params struct{ a, b, c float64 }
+
+func (d *Dist) at(i int) params { return params{d.a.at(i), d.b.at(i), d.c.at(i)} }
+
+// A family describes a kind of distribution. Its functions of x are called only
+// with valid parameters, and a finite x that is not negative if the family is
+// positive, and whole if it is discrete.
+type family struct {
+	name               string
+	positive, discrete bool
+	// located says that norm does not look at the first parameter.
+	located bool
+	// norm returns the terms of the log density that do not involve x, or NaN for
+	// invalid parameters. It is called once if those are the same for all elements.
+	norm func(p params) (float64, params)
+	// kernel returns the other terms.
+	kernel func(x float64, p params) (v, dx float64, dp params)
+	// tail returns log P(X ≤ x), or log P(X > x) if upper is set. It may be nil.
+	tail func(x float64, p params, upper bool) (v, dx float64, dp params)
+	// center returns a typical value.
+	center func(p params) float64
+	// joint, if not nil, replaces the functions above for a distribution of
+	// vectors. It returns the log density of one, and size gives their length.
+	joint func(d Dist, x Vec) Var
+	size  func(d Dist, x Vec) int
+}
+
+// Center returns a typical value of element i, such as the mean or the median, at
+// which a search or a chain might start. It is NaN if there is none to offer.
+func (d Dist) Center(i int) float64 {
+	if d.family == nil || d.family.center == nil {
+		return math.NaN()
+	}
+	if _, n := d.shape(&operand{Vec: Vec{n: isNumber}}); i < 0 || n != isNumber && i >= n {
+		return math.NaN()
+	}
+	return d.family.center(d.at(i))
+}
+
+// A quantity is a function that a family offers.
+type quantity int
+
+const (
+	density quantity = iota
+	lowerTail
+	upperTail
+)
+
+// LogProb returns the log density or log probability of x, summed over its elements.
+func LogProb[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), density) }
+
+// LogProbs returns the terms that [LogProb] sums: one for each element, or for
+// each vector of a distribution of vectors.
+func LogProbs[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), density) }
+
+// LogCDF returns log P(X ≤ x), summed over the elements of x: the log likelihood
+// of left-censored data. It is accurate far into both tails.
+func LogCDF[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), lowerTail) }
+
+// LogCDFs returns the terms that [LogCDF] sums.
+func LogCDFs[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), lowerTail) }
+
+// LogSurvival returns log P(X > x), summed over the elements of x: the log
+// likelihood of right-censored data. It is accurate far into both tails.
+func LogSurvival[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), upperTail) }
+
+// LogSurvivals returns the terms that [LogSurvival] sums.
+func LogSurvivals[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), upperTail) }
+
+// shape returns the tape of a function of x and the parameters, and their common length.
+func (d *Dist) shape(x *operand) (t *tape, n int) {
+	t = x.tape().join(d.a.t, d.a.id).join(d.b.t, d.b.id).join(d.c.t, d.c.id)
+	n = max(x.n, d.a.n, d.b.n, d.c.n)
+	for _, m := range [...]int{x.n, d.a.n, d.b.n, d.c.n} {
+		if m != n && m != isNumber {
+			panic(pkg.Invalid("%s: vectors of the lengths %d and %d are used together", d.family.name, m, n))
+		}
+	}
+	return t, n
+}
+
+func (d *Dist) checkOffers(q quantity) {
+	switch {
+	case q == density:
+	case d.family == nil:
+		panic(pkg.Invalid("Flat has no cumulative distribution function"))
+	case d.family.tail == nil:
+		panic(pkg.Invalid("%s has no cumulative distribution function", d.family.name))
+	}
+}
+
+func (d *Dist) sum(x operand, q quantity) Var {
+	d.checkOffers(q)
+	switch {
+	case d.family == nil:
+		return Var{}
+	case d.family.joint != nil:
+		return d.eachVector(x).Sum()
+	}
+	t, n := d.shape(&x)
+	if n == isNumber {
+		p := params{d.a.v, d.b.v, d.c.v}
+		norm, dNorm := d.family.norm(p)
+		v, dx, dp := d.family.term(q, x.v, p, norm, dNorm)
+		return Const(v).dependOn(x.number(), dx).dependOn(d.a.number(), dp.a).dependOn(d.b.number(), dp.b).dependOn(d.c.number(), dp.c)
+	}
+	if d.family == &normal && q == density {
+		if y, ok := t.normalSum(&x, &d.a, &d.b, n); ok {
+			return y
+		}
+	}
+	e := terms{values: t.scratch(n)}
+	d.fill(t, &e, &x, q)
+	y := t.scalar(simd.Sum(e.values))
+	out := y.id
+	for k, o := range [...]*operand{&x, &d.a, &d.b, &d.c} {
+		switch {
+		case e.partials[k] == nil:
+		case o.n == isNumber:
+			y = y.dependOn(o.number(), simd.Sum(e.partials[k]))
+		default:
+			t.link(backReduce, out, o.id, n, 1, e.partials[k])
+		}
+	}
+	return y
+}
+
+func (d *Dist) each(x operand, q quantity) Vec {
+	d.checkOffers(q)
+	switch {
+	case d.family == nil:
+		y, values := x.tape().vector(max(x.n, -x.n))
+		clear(values)
+		return y
+	case d.family.joint != nil:
+		return d.eachVector(x)
+	}
+	t, n := d.shape(&x)
+	if n == isNumber {
+		n = 1
+	}
+	y, values := t.vector(n)
+	e := terms{values: values}
+	d.fill(t, &e, &x, q)
+	for k, o := range [...]*operand{&x, &d.a, &d.b, &d.c} {
+		switch {
+		case e.partials[k] == nil:
+		case o.n == isNumber:
+			t.link(backBroadcast, y.id, o.id, n, o.d, e.partials[k])
+		default:
+			t.link(backSingular, y.id, o.id, n, 0, e.partials[k])
+		}
+	}
+	return y
+}
+
+// terms holds a quantity for each element, with its derivatives by x and by the
+// parameters. Those by a constant are nil.
+type terms struct {
+	values   []float64
+	partials [4][]float64
+}
+
+// fill sets the values of e, and makes its partials.
+func (d *Dist) fill(t *tape, e *terms, x *operand, q quantity) {
+	for k, o := range [...]*operand{x, &d.a, &d.b, &d.c} {
+		if o.t != nil {
+			e.partials[k] = t.scratch(len(e.values))
+		}
+	}
+	if q == density && d.fillByKernels(t, e, x) {
+		return
+	}
+	f := d.family
+	varies := d.a.n != isNumber && !f.located || d.b.n != isNumber || d.c.n != isNumber
+	var norm float64
+	var dNorm params
+	for i := range e.values {
+		p := d.at(i)
+		if i == 0 || varies {
+			norm, dNorm = f.norm(p)
+		}
+		v, dx, dp := f.term(q, x.at(i), p, norm, dNorm)
+		e.values[i] = v
+		for k, partial := range [...]float64{dx, dp.a, dp.b, dp.c} {
+			if e.partials[k] != nil {
+				e.partials[k][i] = partial
+			}
+		}
+	}
+}
+
+// term returns a quantity for one element, given what f.norm returns for it.
+func (f *family) term(q quantity, x float64, p params, norm float64, dNorm params) (v, dx float64, dp params) {
+	switch {
+	case math.IsNaN(x) || math.IsNaN(norm) || math.IsNaN(p.a):
+		nan := math.NaN()
+		return nan, nan, params{nan, nan, nan}
+	case q != density:
+		v, dx, dp = f.tailTerm(x, p, q == upperTail)
+	case math.IsInf(x, 0) || f.positive && x < 0 || f.discrete && x != math.Floor(x):
+		return impossible()
+	default:
+		v, dx, dp = f.kernel(x, p)
+		v, dp = v+norm, params{dp.a + dNorm.a, dp.b + dNorm.b, dp.c + dNorm.c}
+	}
+	if math.IsInf(v, -1) {
+		return impossible()
+	}
+	return v, dx, dp
+}
+
+func (f *family) tailTerm(x float64, p params, upper bool) (v, dx float64, dp params) {
+	switch {
+	case math.IsInf(x, 1):
+		return certainIf(!upper)
+	case math.IsInf(x, -1) || f.positive && (x < 0 || x == 0 && !f.discrete):
+		return certainIf(upper)
+	case f.discrete:
+		x = math.Floor(x)
+	}
+	return f.tail(x, p, upper)
+}
+
+func impossible() (v, dx float64, dp params) { return math.Inf(-1), 0, params{} }
+
+func certainIf(certain bool) (v, dx float64, dp params) {
+	if certain {
+		return 0, 0, params{}
+	}
+	return impossible()
+}
+
+// validIf is the norm of a family that has no terms without x.
+func validIf(valid bool) (float64, params) {
+	if valid {
+		return 0, params{}
+	}
+	return math.NaN(), params{}
+}
+
+func isPositive(x float64) bool { return x > 0 && x <= math.MaxFloat64 }
+
+// times returns a × b, and 0 if a is 0 even where b is infinite.
+func times(a, b float64) float64 {
+	if a == 0 {
+		return 0
+	}
+	return a * b
+}

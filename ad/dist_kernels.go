@@ -1,0 +1,169 @@
+package ad
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/ad/internal/special"
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/simd"
+)
+
+// The likelihoods of linear, logistic and Poisson regression use the vector
+// kernels. These functions handle ordinary arguments only, and report false for
+// any other, which is then done element by element.
+
+// ordinaryScale reports whether the square of a scale is far from overflow and underflow.
+func ordinaryScale(sd float64) bool { return sd > 1e-100 && sd < 1e100 }
+
+// difference sets dst to x − y, of which at least one is a vector.
+func difference(dst []float64, x, y *operand) {
+	switch {
+	case y.n == isNumber:
+		simd.ScaleShift(dst, x.values(), 1, -y.v)
+	case x.n == isNumber:
+		simd.ScaleShift(dst, y.values(), -1, x.v)
+	default:
+		simd.Sub(dst, x.values(), y.values())
+	}
+}
+
+// normalSum returns the summed normal log density. It needs no vector of terms.
+func (t *tape) normalSum(x, mean, sd *operand, n int) (y Var, ok bool) {
+	if x.n == isNumber && mean.n == isNumber || sd.n == isNumber && !ordinaryScale(sd.v) {
+		return y, false
+	}
+	// The derivatives by the means are pull × scale.
+	pull, scale := t.scratch(n), 1.0
+	difference(pull, x, mean)
+	var squares, logs float64
+	var bySD []float64
+	if sd.n == isNumber {
+		scale = 1 / (sd.v * sd.v)
+		squares, logs = simd.Dot(pull, pull)*scale, float64(n)*logScale(sd.v)
+	} else {
+		simd.Div(pull, pull, sd.values())
+		squares, logs = simd.Dot(pull, pull), t.sumOfLogs(sd.values())
+		if sd.t != nil {
+			bySD = t.scratch(n)
+			simd.Mul(bySD, pull, pull)
+			simd.ScaleShift(bySD, bySD, 1, -1)
+			simd.Div(bySD, bySD, sd.values())
+		}
+		simd.Div(pull, pull, sd.values())
+	}
+	if !check.Finite(squares + logs) {
+		return y, false
+	}
+	y = t.scalar(-squares/2 - logs - float64(n)*special.LogSqrt2Pi)
+	out := y.id
+	if sd.n == isNumber {
+		y = y.dependOn(sd.number(), (squares-float64(n))/sd.v)
+	} else {
+		t.link(backReduce, out, sd.id, n, 1, bySD)
+	}
+	for _, o := range [...]*operand{mean, x} {
+		if o.n != isNumber {
+			t.link(backReduce, out, o.id, n, scale, pull)
+		} else if o.t != nil {
+			y = y.dependOn(o.number(), scale*simd.Sum(pull))
+		}
+		scale = -scale
+	}
+	return y, true
+}
+
+// logScale returns log sd, quickly for a standard distribution.
+func logScale(sd float64) float64 {
+	if sd == 1 {
+		return 0
+	}
+	return math.Log(sd)
+}
+
+// sumOfLogs returns Σ log x[i].
+func (t *tape) sumOfLogs(x []float64) float64 {
+	// So few numbers of this size have a product that cannot overflow.
+	const few, least, most = 16, 1e-18, 1e18
+	product, ordinary := 1.0, len(x) <= few
+	for i := 0; ordinary && i < len(x); i++ {
+		product, ordinary = product*x[i], x[i] > least && x[i] < most
+	}
+	if ordinary {
+		return math.Log(product)
+	}
+	logs := t.scratch(len(x))
+	simd.FillLog(logs, x)
+	return simd.Sum(logs)
+}
+
+// fillByKernels sets the log densities of e and their partials.
+func (d *Dist) fillByKernels(t *tape, e *terms, x *operand) bool {
+	if x.n == isNumber {
+		return false
+	}
+	switch d.family {
+	case &normal:
+		return d.b.n == isNumber && ordinaryScale(d.b.v) && fillNormal(e, x, &d.a, d.b.v)
+	case &bernoulliLogit:
+		return x.t == nil && d.a.n != isNumber && t.fillBernoulliLogit(e, x.values(), d.a.values())
+	case &poissonLog:
+		return x.t == nil && d.a.n != isNumber && t.fillPoissonLog(e, x.values(), d.a.values())
+	}
+	return false
+}
+
+func fillNormal(e *terms, x, mean *operand, sd float64) bool {
+	z := e.values
+	difference(z, x, mean)
+	simd.ScaleShift(z, z, 1/sd, 0)
+	if dx := e.partials[0]; dx != nil {
+		simd.ScaleShift(dx, z, -1/sd, 0)
+	}
+	if dMean := e.partials[1]; dMean != nil {
+		simd.ScaleShift(dMean, z, 1/sd, 0)
+	}
+	simd.Mul(z, z, z)
+	if dSD := e.partials[2]; dSD != nil {
+		simd.ScaleShift(dSD, z, 1/sd, -1/sd)
+	}
+	simd.ScaleShift(e.values, z, -0.5, -logScale(sd)-special.LogSqrt2Pi)
+	return check.Finite(simd.Sum(e.values))
+}
+
+// fillBernoulliLogit uses log P(x) = −softplus(s·logit), where s = 1 − 2x.
+func (t *tape) fillBernoulliLogit(e *terms, x, logits []float64) bool {
+	n := len(x)
+	signs, z, slopes := t.scratch(n), t.scratch(n), e.partials[1]
+	// Within [0, 1], x − x² is never negative, and vanishes only at the ends.
+	simd.Mul(z, x, x)
+	simd.Sub(z, x, z)
+	if simd.FirstOutside(x, 0, 1) < n || simd.Sum(z) != 0 {
+		return false
+	}
+	if slopes == nil {
+		slopes = t.scratch(n)
+	}
+	simd.ScaleShift(signs, x, -2, 1)
+	simd.Mul(z, signs, logits)
+	simd.Softplus(e.values, slopes, z)
+	simd.ScaleShift(e.values, e.values, -1, 0)
+	simd.ScaleShift(signs, signs, -1, 0)
+	simd.Mul(slopes, slopes, signs)
+	return check.Finite(simd.Sum(e.values))
+}
+
+func (t *tape) fillPoissonLog(e *terms, x, logRates []float64) bool {
+	rates := e.partials[1]
+	if rates == nil {
+		rates = t.scratch(len(x))
+	}
+	simd.FillExp(rates, logRates)
+	for i, k := range x {
+		if !isCount(k) {
+			return false
+		}
+		e.values[i] = k*logRates[i] - rates[i] - special.LogFactorial(k)
+	}
+	simd.Sub(rates, x, rates)
+	return check.Finite(simd.Sum(e.values))
+}

@@ -1,0 +1,151 @@
+package ad
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/ad/internal/special"
+	"github.com/montecarlo/montecarlo/internal/simd"
+)
+
+// MultiNormal returns the normal distribution of vectors with the covariance LLᵀ,
+// where L is the lower triangle of chol. Its argument may hold several vectors one
+// after another, such as the columns of a Matrix.
+func MultiNormal[M Operand](mean M, chol Matrix) Dist {
+	n, m := chol.order("MultiNormal"), operandOf(mean)
+	if m.n != isNumber && m.n != n {
+		panic(pkg.Invalid("MultiNormal: the mean has %d elements, and the factor is %d × %d", m.n, n, n))
+	}
+	return Dist{&multiNormal, m, operandOf(chol), constant(float64(n))}
+}
+
+// Dirichlet returns the distribution on the simplex with a density proportional to
+// the product of Pow(x[i], alpha[i] − 1). If alpha is a vector, the argument may
+// hold several vectors one after another.
+func Dirichlet[A Operand](alpha A) Dist { return newDist(&dirichlet, operandOf(alpha), constant(0)) }
+
+// LKJCholesky returns the distribution of the Cholesky factor of a correlation
+// matrix R with a density proportional to Pow(det R, eta − 1), after Lewandowski,
+// Kurowicka and Joe (2009). An eta of 1 is uniform over R, and a larger one favours
+// weak correlations. The density is that of the elements below the diagonal.
+func LKJCholesky[E int | float64 | Var](eta E) Dist {
+	return newDist(&lkjCholesky, operandOf(eta), constant(0))
+}
+
+// sumTolerance is how far from 1 a sum may be that is meant to be 1. It admits
+// data that were rounded to single precision.
+const sumTolerance = 1e-6
+
+// eachVector returns the log density of each vector in x.
+func (d *Dist) eachVector(x operand) Vec {
+	f := d.family
+	if x.n == isNumber {
+		panic(pkg.Invalid("%s: the argument is a number, want a vector", f.name))
+	}
+	n := f.size(*d, x.Vec)
+	if n == 0 || x.n%n != 0 {
+		panic(pkg.Invalid("%s: the argument has %d elements, and a vector of the distribution has %d", f.name, x.n, n))
+	}
+	// On the tape, data cost no allocation.
+	all := x.Vec
+	if t := x.tape().join(d.a.t, d.a.id).join(d.b.t, d.b.id); t != nil && x.t == nil {
+		var values []float64
+		all, values = t.vector(x.n)
+		copy(values, x.values())
+	}
+	return Tabulate(x.n/n, func(k int) Var { return f.joint(*d, all.Slice(k*n, (k+1)*n)) })
+}
+
+var multiNormal = family{
+	name: "MultiNormal",
+	size: func(d Dist, _ Vec) int { return int(d.c.v) },
+	joint: func(d Dist, x Vec) Var {
+		if d.a.n == isNumber {
+			x = x.Shift(d.a.number().Neg())
+		} else {
+			x = x.Sub(d.a.Vec)
+		}
+		chol := Matrix{d.b.Vec, x.n, x.n}
+		z := chol.SolveLower(x)
+		logp := z.Dot(z).MulConst(-0.5).AddConst(-float64(x.n) * special.LogSqrt2Pi)
+		for i := range x.n {
+			logp = logp.Sub(Log(chol.At(i, i)))
+		}
+		return logp
+	},
+}
+
+var dirichlet = family{
+	name: "Dirichlet",
+	size: func(d Dist, x Vec) int {
+		if d.a.n == isNumber {
+			return x.n
+		}
+		return d.a.n
+	},
+	joint: func(d Dist, x Vec) Var {
+		var logp, total Var
+		outside := math.Abs(simd.Sum(x.values())-1) > sumTolerance
+		for i := range x.n {
+			alpha, xi := d.a.number(), x.At(i)
+			if d.a.n != isNumber {
+				alpha = d.a.At(i)
+			}
+			if !isPositive(alpha.v) {
+				return Const(math.NaN())
+			}
+			log := math.Log(xi.v)
+			term := binary(times(alpha.v-1, log), xi, times(alpha.v-1, 1/xi.v), alpha, log)
+			logp, total, outside = logp.Add(term).Sub(Lgamma(alpha)), total.Add(alpha), outside || xi.v < 0
+		}
+		if outside || math.IsInf(logp.v, -1) {
+			return Const(math.Inf(-1))
+		}
+		return logp.Add(Lgamma(total))
+	},
+}
+
+var lkjCholesky = family{
+	name: "LKJCholesky",
+	size: func(_ Dist, x Vec) int {
+		if n := squareRoot(x.n); n*n != x.n {
+			panic(pkg.Invalid("LKJCholesky: the argument has %d elements, want a square Matrix", x.n))
+		}
+		return x.n
+	},
+	joint: func(d Dist, x Vec) Var {
+		n, eta := squareRoot(x.n), d.a.number()
+		switch {
+		case !isPositive(eta.v) || math.IsNaN(simd.Sum(x.values())):
+			return Const(math.NaN())
+		case !isCorrelationFactor(x.values(), n):
+			return Const(math.Inf(-1))
+		}
+		// Row i is a point of a half sphere. Its first i elements have the density
+		// Γ(β + i/2)/(π^(i/2) Γ(β)) · L[i,i]^(2β − 2), with β = η + (n − 1 − i)/2.
+		var logp Var
+		for i := 1; i < n; i++ {
+			beta, half := eta.AddConst(float64(n-1-i)/2), float64(i)/2
+			rising, slope := special.LogRising(beta.v, half)
+			logp = logp.Add(unary(rising-half*math.Log(math.Pi), beta, slope))
+			logp = logp.Add(Log(x.At(i*n + i)).Mul(beta.AddConst(-1).MulConst(2)))
+		}
+		return logp
+	},
+}
+
+func squareRoot(n int) int { return int(math.Round(math.Sqrt(float64(n)))) }
+
+// isCorrelationFactor reports whether the lower triangle has rows of length 1 and
+// a positive diagonal.
+func isCorrelationFactor(l []float64, n int) bool {
+	for i := range n {
+		squares := 0.0
+		for j := range i + 1 {
+			squares += l[j*n+i] * l[j*n+i]
+		}
+		if l[i*n+i] <= 0 || math.Abs(squares-1) > sumTolerance {
+			return false
+		}
+	}
+	return true
+}
