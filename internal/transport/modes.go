@@ -1,0 +1,67 @@
+package transport
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// Modes sorts weighted row-major points into separate regions. It returns the
+// region of each point, numbered from the heaviest, and how many there are.
+//
+// It fits a mixture of normals, and joins those that overlap. Two equal normals
+// are apart from about five deviations on. In many dimensions, it looks only at
+// the directions in which the points stand out from the standard normal.
+func Modes(x, weights []float64, dim int) (labels []int, count int) {
+	var s Scratch
+	total := simd.Sum(weights)
+	if !(total > 0) {
+		return make([]int, len(weights)), 0
+	}
+	n, f := len(weights), fitter{Scratch: &s, rand: rng.New(0)}
+	all := sample{w: s.vector(n), repeats: s.filled(n, 1), mass: 1}
+	simd.ScaleShift(all.w, weights, 1/total, 0)
+	all.ess = effectiveSize(all.w, all.repeats, &s)
+	columns := s.columns(x, dim, s.upTo(n))
+	if dim > 32 {
+		columns = columns[:max(len(principalMirrors(columns, all.w, all.ess, f.rand, &s)), 1)]
+	}
+	all.points = points{n, columns, s.list(len(columns))}
+	return f.regions(&all, [][]float64{s.filled(n, 1)})
+}
+
+// regions labels the points, starting from a division of them into shares.
+func (f *fitter) regions(all *sample, shares [][]float64) (labels []int, count int) {
+	for range 2 {
+		components := f.mixture(all, f.split(all, shares, plainNormal), plainNormal, 2*searchSize(len(all.y)))
+		shares, _ = responsibilities(components, all.points, f.Scratch)
+	}
+	group := f.connect(all.w, shares)
+	labels = make([]int, all.n)
+	masses := f.zeros(len(shares))
+	for i := range labels {
+		best := 0
+		for k, share := range shares {
+			if share[i] > shares[best][i] {
+				best = k
+			}
+		}
+		labels[i] = group[best]
+		masses[labels[i]] += all.w[i]
+	}
+	order := f.upTo(len(shares))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(masses[b], masses[a]) })
+	for rank, k := range order {
+		if masses[k] > 0 {
+			group[k], count = rank, count+1
+		} else {
+			group[k] = 0
+		}
+	}
+	for i, k := range labels {
+		labels[i] = group[k]
+	}
+	return labels, count
+}
