@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -52,4 +53,39 @@ func (b Bernoulli) LogProb(k int64) float64 {
 		return math.Log1p(-b.p)
 	}
 	return log(b.p)
+}
+
+// CDF returns the probability of a draw of at most k.
+func (b Bernoulli) CDF(k int64) float64 { return b.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (b Bernoulli) Survival(k int64) float64 { return b.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (b Bernoulli) Quantile(p float64) int64 { return b.span().quantile(p, b.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (b Bernoulli) InverseSurvival(q float64) int64 { return b.span().inverseSurvival(q, b.Survival) }
+
+// Mean returns the mean.
+func (b Bernoulli) Mean() float64 {
+	if b.p+b.q == 0 {
+		return math.NaN()
+	}
+	return b.p
+}
+
+// Variance returns the variance.
+func (b Bernoulli) Variance() float64 { return b.Mean() * b.q }
+
+func (b Bernoulli) span() countRange { return countRange{0, 1, b.Mean(), b.Variance()} }
+
+func (b Bernoulli) tails(k int64) special.Tails {
+	switch {
+	case b.p+b.q == 0:
+		return noTails()
+	case k != 0:
+		return certainTails(k > 0)
+	}
+	return special.Tails{Lower: b.q, Upper: b.p}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -74,32 +75,50 @@ func (b Beta) LogProb(x float64) float64 {
 		return outside(x, b.a)
 	}
 	n, diff := b.a+b.b, b.a*(1-x)-b.b*x
-	return shareWeight(b.a) + shareWeight(b.b) - shareWeight(n) +
+	return special.ShareWeight(b.a) + special.ShareWeight(b.b) - special.ShareWeight(n) +
 		shareDensity(b.a, n, x, diff) + shareDensity(b.b, n, 1-x, -diff)
 }
 
-// Shares xᵢ of gamma variates with shapes aᵢ that sum to n have the log density
-//
-//	Σ shareWeight(aᵢ) − shareWeight(n) − Σ deviance(aᵢ, nxᵢ) − Σ log xᵢ,
-//
-// in which no term is much larger than the result.
-func shareWeight(a float64) float64 { return logPoissonPeak(a) + log(a) }
+// CDF returns the probability of a draw of at most x.
+func (b Beta) CDF(x float64) float64 { return b.tails(special.ShareAt(min(max(x, 0), 1))).Lower }
 
-// shareDeviance is deviance(a, nx, diff), even if x or nx has underflowed.
-func shareDeviance(a, n, x, logX, diff float64) float64 {
-	if min(x, n*x) < 0x1p-1000 {
-		return a*(logRatio(a, n)-logX) - diff
+// Survival returns the probability of a draw above x.
+func (b Beta) Survival(x float64) float64 { return b.tails(special.ShareAt(min(max(x, 0), 1))).Upper }
+
+// Quantile returns the value that a share p of the draws lie below.
+func (b Beta) Quantile(p float64) float64 { return b.quantile(p, 1-p).X }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (b Beta) InverseSurvival(q float64) float64 { return b.quantile(1-q, q).X }
+
+// Mean returns the mean.
+func (b Beta) Mean() float64 { return b.a / (b.a + b.b) }
+
+// Variance returns the variance.
+func (b Beta) Variance() float64 { return b.Mean() * (b.b / (b.a + b.b)) / (b.a + b.b + 1) }
+
+func (b Beta) tails(s special.Share) special.Tails {
+	if math.IsNaN(s.X) || b.a == 0 {
+		return noTails()
 	}
-	return deviance(a, n*x, diff)
+	return special.BetaTails(b.a, b.b, s)
 }
 
-// shareDensity returns the two terms that depend on x, given diff = a − nx.
+func (b Beta) quantile(p, q float64) special.Share {
+	if b.a == 0 {
+		return special.ShareAt(math.NaN())
+	}
+	return special.BetaQuantile(b.a, b.b, p, q)
+}
+
+// shareDensity returns the two terms of the log density in [special.ShareWeight]
+// that depend on x, given diff = a − nx.
 func shareDensity(a, n, x, diff float64) float64 {
 	if x == 0 {
 		return timesLog(a-1, math.Inf(-1)) + log(n) + 1
 	}
 	logX := log(x)
-	return -shareDeviance(a, n, x, logX, diff) - logX
+	return -special.ShareDeviance(a, n, x, logX, diff) - logX
 }
 
 // F is Fisher's F distribution: the ratio of two χ² variates, each divided by
@@ -128,7 +147,7 @@ func (f F) Sample(r *rng.Rand) float64 {
 	if f.nu1 >= 2 && f.nu2 >= 2 {
 		return x / f.x.shape / (y / f.y.shape)
 	}
-	return exp(logRatio(x, f.x.shape) - logRatio(y, f.y.shape) + gap)
+	return exp(special.LogRatio(x, f.x.shape) - special.LogRatio(y, f.y.shape) + gap)
 }
 
 // Fill fills dst with what len(dst) calls of Sample would return.
@@ -144,13 +163,54 @@ func (f F) LogProb(x float64) float64 {
 		return timesLog(a-1, math.Inf(-1))
 	}
 	// The share y = ax/(ax + b) is a beta variate.
-	n, logOdds := a+b, logRatio(a, b)+log(x)
-	logY, logRest := -softplus(-logOdds), -softplus(logOdds)
+	n, logOdds := a+b, special.LogRatio(a, b)+log(x)
+	logY, logRest := -special.Softplus(-logOdds), -special.Softplus(logOdds)
 	y, rest := exp(logY), exp(logRest)
 	diff := a * rest * (1 - x) // a − ny
 	if x > 2 {
 		diff = b * y * (1/x - 1) // the same, though rest may have underflowed
 	}
-	return shareWeight(a) + shareWeight(b) - shareWeight(n) - log(x) -
-		shareDeviance(a, n, y, logY, diff) - shareDeviance(b, n, rest, logRest, -diff)
+	return special.ShareWeight(a) + special.ShareWeight(b) - special.ShareWeight(n) - log(x) -
+		special.ShareDeviance(a, n, y, logY, diff) - special.ShareDeviance(b, n, rest, logRest, -diff)
+}
+
+// CDF returns the probability of a draw of at most x.
+func (f F) CDF(x float64) float64 { return f.tails(x).Lower }
+
+// Survival returns the probability of a draw above x.
+func (f F) Survival(x float64) float64 { return f.tails(x).Upper }
+
+// Quantile returns the value that a share p of the draws lie below.
+func (f F) Quantile(p float64) float64 { return f.quantile(p, 1-p) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (f F) InverseSurvival(q float64) float64 { return f.quantile(1-q, q) }
+
+// Mean returns the mean, which is +Inf for nu2 ≤ 2.
+func (f F) Mean() float64 { return finiteIf(f.nu2 > 2, f.nu2, f.nu2/(f.nu2-2)) }
+
+// Variance returns the variance, which is +Inf for nu2 ≤ 4.
+func (f F) Variance() float64 {
+	return finiteIf(f.nu2 > 4, f.nu2, 2*square(f.Mean())*((f.nu1+(f.nu2-2))/(f.nu2-4))/f.nu1)
+}
+
+func (f F) tails(x float64) special.Tails {
+	a, b := f.x.shape, f.y.shape
+	if math.IsNaN(x) || a == 0 {
+		return noTails()
+	}
+	x = max(x, 0)
+	odds := 0.0 // out of range, unless the ratio has all its digits
+	if ratio := a / b; ratio >= 0x1p-1022 {
+		odds = ratio * x
+	}
+	return special.BetaTails(a, b, special.ShareOf(odds, special.LogRatio(a, b)+log(x)))
+}
+
+func (f F) quantile(p, q float64) float64 {
+	a, b := f.x.shape, f.y.shape
+	if a == 0 {
+		return math.NaN()
+	}
+	return special.Solve(p, q, exp(special.LogOddsGuess(a, b, p, q)-special.LogRatio(a, b)), f.tails)
 }

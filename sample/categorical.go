@@ -1,9 +1,12 @@
 package sample
 
 import (
+	"math"
 	"math/bits"
 	"slices"
+	"sort"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/floats"
 )
@@ -16,6 +19,8 @@ import (
 type Categorical struct {
 	probs []float64 `setting:"Probs"`
 	cells []aliasCell
+
+	atMost, above []float64 // the probabilities on either side of each index
 }
 
 // An aliasCell is one of n equal shares of the probability. It goes to its own
@@ -53,7 +58,18 @@ func NewCategorical(weights []float64) (Categorical, error) {
 			light, heavy = append(light, h), heavy[:len(heavy)-1]
 		}
 	}
-	return Categorical{probs, cells}, nil
+	atMost, above := floats.CumSum(mass, probs), make([]float64, n)
+	for i := n - 2; i >= 0; i-- {
+		above[i] = above[i+1] + probs[i+1]
+	}
+	for i := range atMost { // each tail ends at exactly 1
+		if atMost[i] < above[i] {
+			above[i] = 1 - atMost[i]
+		} else {
+			atMost[i] = 1 - above[i]
+		}
+	}
+	return Categorical{probs, cells, atMost, above}, nil
 }
 
 // normalize returns the weights over their sum, which may be out of range.
@@ -94,4 +110,62 @@ func (c Categorical) LogProb(i int) float64 {
 		return outside(0, float64(len(c.probs)))
 	}
 	return log(c.probs[i])
+}
+
+// CDF returns the probability of a draw of at most k.
+func (c Categorical) CDF(k int) float64 { return c.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (c Categorical) Survival(k int) float64 { return c.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (c Categorical) Quantile(p float64) int {
+	return int(c.span().quantile(p, func(k int64) float64 { return c.atMost[k] }))
+}
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (c Categorical) InverseSurvival(q float64) int {
+	return int(c.span().inverseSurvival(q, func(k int64) float64 { return c.above[k] }))
+}
+
+// Mean returns the mean of the index.
+func (c Categorical) Mean() float64 {
+	return c.expect(func(k float64) float64 { return k })
+}
+
+// Variance returns the variance of the index.
+func (c Categorical) Variance() float64 {
+	mean := c.Mean()
+	return c.expect(func(k float64) float64 { return square(k - mean) })
+}
+
+func (c Categorical) tails(k int) special.Tails {
+	switch {
+	case c.probs == nil:
+		return noTails()
+	case k < 0 || k >= len(c.probs):
+		return certainTails(k >= 0)
+	}
+	return special.Tails{Lower: c.atMost[k], Upper: c.above[k]}
+}
+
+// span leaves out indices of weight 0 at either end, and starts from the middle.
+func (c Categorical) span() countRange {
+	if c.probs == nil {
+		return countRange{mean: math.NaN()}
+	}
+	lo := sort.Search(len(c.probs), func(k int) bool { return c.atMost[k] > 0 })
+	hi := sort.Search(len(c.probs), func(k int) bool { return c.above[k] == 0 })
+	return countRange{int64(lo), int64(hi), float64(lo+hi) / 2, math.SmallestNonzeroFloat64}
+}
+
+func (c Categorical) expect(f func(k float64) float64) float64 {
+	if c.probs == nil {
+		return math.NaN()
+	}
+	sum := 0.0
+	for k, p := range c.probs {
+		sum += p * f(float64(k))
+	}
+	return sum
 }

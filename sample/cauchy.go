@@ -44,6 +44,23 @@ func (c Cauchy) Quantile(p float64) float64 {
 	return affine(c.loc, orNaN(c.scale), cauchyQuantile(p))
 }
 
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (c Cauchy) InverseSurvival(q float64) float64 { return 0 - Cauchy{-c.loc, c.scale}.Quantile(q) }
+
+// CDF returns the probability of a draw of at most x.
+func (c Cauchy) CDF(x float64) float64 {
+	return math.Atan2(1, -standardize(x, c.loc, orNaN(c.scale))) / math.Pi
+}
+
+// Survival returns the probability of a draw above x.
+func (c Cauchy) Survival(x float64) float64 { return Cauchy{-c.loc, c.scale}.CDF(-x) }
+
+// Mean returns NaN, since there is no mean.
+func (Cauchy) Mean() float64 { return math.NaN() }
+
+// Variance returns NaN, since there is no mean to vary about.
+func (Cauchy) Variance() float64 { return math.NaN() }
+
 // cauchyQuantile is tan π(p − ½), kept clear of the tangent's poles.
 func cauchyQuantile(p float64) float64 {
 	if math.Abs(p-0.5) <= 0.25 {

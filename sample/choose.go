@@ -3,6 +3,7 @@ package sample
 import (
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/floats"
 )
@@ -94,7 +95,7 @@ func ChooseWeighted(r *rng.Rand, dst []int, weights []float64) error {
 		if w == 0 {
 			continue
 		}
-		entry := runner{logRatio(r.ExpFloat64(), w), i}
+		entry := runner{special.LogRatio(r.ExpFloat64(), w), i}
 		if len(leaders) < len(dst) {
 			if leaders = append(leaders, entry); len(leaders) == len(dst) {
 				leaders.heapify()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -85,12 +86,35 @@ func (c *countLaw) logProb(k int64) float64 {
 		return outside(0, float64(c.method))
 	}
 	mean, diff := c.mean.value(), c.mean.distance(k)
-	logProb := logPoissonPeak(float64(k)) - deviance(float64(k), mean, diff)
+	logProb := special.LogPoissonPeak(float64(k)) - special.Deviance(float64(k), mean, diff)
 	if c.poisson {
 		return logProb
 	}
 	n, rest := float64(c.n), float64(c.n-k)
-	return logProb + (logPoissonPeak(rest) - logPoissonPeak(n)) - deviance(rest, n-mean, -diff)
+	return logProb + (special.LogPoissonPeak(rest) - special.LogPoissonPeak(n)) - special.Deviance(rest, n-mean, -diff)
+}
+
+// tails returns the probabilities of a count of at most k, and of one above it.
+func (c *countLaw) tails(k int64) special.Tails {
+	switch {
+	case c.method == 0:
+		return noTails()
+	case k < 0 || k >= c.n:
+		return certainTails(k >= 0)
+	}
+	next, diff := float64(k+1), c.mean.distance(k+1)
+	if c.poisson {
+		return special.GammaTailsNear(next, c.mean.value(), diff).Mirror()
+	}
+	return special.BetaTailsNear(next, float64(c.n-k), special.ShareAt(c.p), diff-c.p).Mirror()
+}
+
+// known returns x, or NaN if c is a zero value.
+func (c *countLaw) known(x float64) float64 {
+	if c.method == 0 {
+		return math.NaN()
+	}
+	return x
 }
 
 func (c *countLaw) sample(r *rng.Rand) int64 {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/floats"
 )
@@ -94,13 +95,13 @@ func (d Dirichlet) LogProb(x []float64) float64 {
 	if inside := math.Abs(total-1) <= 1e-9 && slices.Min(x) >= 0; !inside {
 		return outside(total, d.sum)
 	}
-	sum := -shareWeight(d.sum)
+	sum := -special.ShareWeight(d.sum)
 	for i, a := range d.alpha {
 		term := shareDensity(a, d.sum, x[i], a-d.sum*x[i])
 		if math.IsInf(term, -1) {
 			return term // even if another share is at a pole
 		}
-		sum += shareWeight(a) + term
+		sum += special.ShareWeight(a) + term
 	}
 	return sum
 }

@@ -28,6 +28,8 @@ var constructors = map[string]any{
 	"Triangular": sample.NewTriangular, "Gamma": sample.NewGamma, "ChiSquared": sample.NewChiSquared,
 	"Beta": sample.NewBeta, "F": sample.NewF, "StudentT": sample.NewStudentT,
 	"TruncatedNormal": sample.NewTruncatedNormal, "VonMises": sample.NewVonMises,
+	"PERT": sample.NewPERT, "Logistic": sample.NewLogistic, "InverseGamma": sample.NewInverseGamma, "LocationScaleT": sample.NewLocationScaleT,
+	"Gumbel": sample.NewGumbel, "GEV": sample.NewGEV, "GeneralizedPareto": sample.NewGeneralizedPareto,
 	"Stable": sample.NewStable, "StableS0": sample.NewStableS0, "Landau": sample.NewLandau,
 	"Bernoulli": sample.NewBernoulli, "Poisson": sample.NewPoisson, "Binomial": sample.NewBinomial,
 	"Geometric": sample.NewGeometric, "NegativeBinomial": sample.NewNegativeBinomial,
@@ -125,6 +127,8 @@ func TestBadParameters(t *testing.T) {
 		"Gamma 0 1", "Gamma 1 0", "ChiSquared 0", "Beta 0 1", "Beta 1 -1", "Beta 1e308 1e308", "F 0 1", "F 1 0", "StudentT 0",
 		"TruncatedNormal 0 1 2 2", "TruncatedNormal 0 0 0 1", "TruncatedNormal 0 1e-300 1e300 Inf", "TruncatedNormal 0 1 Inf Inf",
 		"VonMises 0 -1", "Stable 0 0 0 1", "Stable 2.1 0 0 1", "Stable 1 1.1 0 1", "StableS0 1 0 0 0", "Landau 0 0",
+		"PERT 0 2 1", "PERT 1 1 1", "Logistic 0 0", "InverseGamma 0 1", "InverseGamma 1 0", "LocationScaleT 0 0 1", "LocationScaleT 1 0 0",
+		"Gumbel 0 0", "GEV 0 0 -1", "GeneralizedPareto 0 0 0",
 		"Bernoulli 1.1", "Bernoulli -0.1", "Poisson -1", "Poisson 1e19", "Binomial 5 1.1", "Geometric 0", "Geometric 1e-20",
 		"NegativeBinomial 0 0.5", "NegativeBinomial 1 0", "NegativeBinomial 1 1e-18", "NegativeBinomial 1e19 0.5",
 		"Hypergeometric 2 3 6", "Hypergeometric 9223372036854775807 1 1", "Zipf -1 5", "Zipf 1 0",
@@ -151,10 +155,13 @@ func checkZeroValue[T number](t *testing.T, d scalar[T], isFlag func(T) bool) {
 			assert.True(t, math.IsNaN(d.Quantile(p)), "%T.Quantile(%v)", d, p)
 		}
 	}
+	if d, ok := d.(fullLaw[T]); ok {
+		checkZeroTails(t, d, isFlag)
+	}
 }
 
 func TestZeroValuesDrawNaNOrMinusOne(t *testing.T) {
-	zeros := []any{sample.Empirical{}, sample.Inverse{}, sample.NumericalInverse{}, sample.Categorical{}}
+	zeros := []any{sample.Empirical{}, sample.Inverse{}, sample.NumericalInverse{}, sample.Categorical{}, sample.Truncated{}, sample.Mixture{}}
 	for _, f := range constructors {
 		zeros = append(zeros, reflect.Zero(reflect.TypeOf(f).Out(0)).Interface())
 	}
@@ -220,6 +227,9 @@ func checkSane[T number](t *testing.T, p params, d scalar[T], probes []T) {
 			t.Fatalf("%v: LogProb(%v) is NaN", p, v)
 		}
 	}
+	if d, ok := d.(fullLaw[T]); ok {
+		checkSaneTails(t, p, d, probes)
+	}
 }
 
 func TestLogProbAtTheEdges(t *testing.T) {
@@ -234,6 +244,9 @@ func TestLogProbAtTheEdges(t *testing.T) {
 		{"Weibull 1 2", 0, -math.Ln2}, {"Weibull 0.5 2", 0, inf}, {"Rayleigh 1", 0, -inf}, {"Pareto 2 1", 0.5, -inf},
 		{"Exponential 2", 0, -math.Ln2}, {"Exponential 2", -1, -inf}, {"LogNormal 0 1", 0, -inf}, {"Uniform 0 2", 3, -inf},
 		{"Triangular 0 0 1", 0, math.Ln2}, {"Triangular 0 0 1", 1, -inf}, {"TruncatedNormal 0 1 1 2", 0, -inf}, {"VonMises 0 1", 4, -inf},
+		{"GEV 0.5 0 1", -2, -inf}, {"GEV 0.5 0 1", -3, -inf}, {"GEV -1 0 1", 1, 0}, {"GEV -2 0 1", 0.5, inf}, {"GEV -2 0 1", 1, -inf}, {"Gumbel 0 1", -1e3, -inf},
+		{"GeneralizedPareto 1 0 2", 0, -math.Ln2}, {"GeneralizedPareto -1 0 2", 2, -math.Ln2}, {"GeneralizedPareto -1 0 2", 3, -inf},
+		{"PERT 0 0 5", 0, 0}, {"PERT 0 0 5", 5, -inf}, {"InverseGamma 2 1", 0, -inf},
 	} {
 		fields := strings.Fields(c.call)
 		d := must(construct(fields[0], fields[1:])).(sample.Continuous)
@@ -280,6 +293,8 @@ func TestSettingsRecordEveryParameter(t *testing.T) {
 			must(sample.NewEmpirical([]float64{v})), must(sample.NewMultiEmpirical([][]float64{{v}})),
 			must(sample.NewIndependent(must(sample.NewExponential(v)))), must(sample.NewStable(1.5, v, 0, 1)), must(sample.NewStableS0(1.5, v, 0, 1)),
 			sample.AsFloat(must(sample.NewCategorical([]float64{1, v}))), must(sample.NewInverse(distuv.Exponential{Rate: v})),
+			must(sample.NewTruncated(must(sample.NewExponential(v)), 0, 1)), must(sample.NewTruncated(must(sample.NewExponential(1)), v, 1)),
+			must(sample.NewMixture([]float64{1, v}, must(sample.NewExponential(1)), must(sample.NewExponential(2)))),
 			must(sample.InvertCDF(power(4*v), 0, 1, sample.InvertOptions{})),
 		} {
 			assert.NotContains(t, seen, record(d), "%T", d)

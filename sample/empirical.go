@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -49,6 +50,54 @@ func (e Empirical) Quantile(p float64) float64 {
 		i--
 	}
 	return e.sorted[i]
+}
+
+// InverseSurvival returns the smallest value that a share q or less of the draws
+// exceed.
+func (e Empirical) InverseSurvival(q float64) float64 {
+	if !isProbability(q) || e.sorted == nil {
+		return math.NaN()
+	}
+	n := len(e.sorted)
+	return e.sorted[sort.Search(n-1, func(i int) bool { return float64(n-1-i)/float64(n) <= q })]
+}
+
+// CDF returns the probability of a draw of at most x.
+func (e Empirical) CDF(x float64) float64 { return e.countAtMost(x) / float64(len(e.sorted)) }
+
+// Survival returns the probability of a draw above x.
+func (e Empirical) Survival(x float64) float64 {
+	n := float64(len(e.sorted))
+	return (n - e.countAtMost(x)) / n
+}
+
+// Mean returns the mean.
+func (e Empirical) Mean() float64 {
+	if e.sorted == nil {
+		return math.NaN()
+	}
+	median, n, shift := e.Quantile(0.5), float64(len(e.sorted)), 0.0
+	for _, x := range e.sorted {
+		shift += standardize(x, median, n)
+	}
+	return median + shift
+}
+
+// Variance returns the variance of the draws, whose divisor is the number of
+// values and not one less.
+func (e Empirical) Variance() float64 {
+	mean, sum := e.Mean(), 0.0
+	for _, x := range e.sorted {
+		sum += square(x - mean)
+	}
+	return sum / float64(len(e.sorted))
+}
+
+func (e Empirical) countAtMost(x float64) float64 {
+	if math.IsNaN(x) {
+		return x
+	}
+	return float64(sort.Search(len(e.sorted), func(i int) bool { return e.sorted[i] > x }))
 }
 
 // MultiEmpirical is the distribution that picks one of a list of points, each

@@ -42,3 +42,20 @@ func (e Exponential) LogProb(x float64) float64 {
 
 // Quantile returns the value that a share p of the draws lie below.
 func (e Exponential) Quantile(p float64) float64 { return orNaN(e.scale) * exponentialQuantile(p) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (e Exponential) InverseSurvival(q float64) float64 {
+	return orNaN(e.scale) * exponentialInverseSurvival(q)
+}
+
+// CDF returns the probability of a draw of at most x.
+func (e Exponential) CDF(x float64) float64 { return exponentialCDF(max(x, 0) / orNaN(e.scale)) }
+
+// Survival returns the probability of a draw above x.
+func (e Exponential) Survival(x float64) float64 { return exp(-max(x, 0) / orNaN(e.scale)) }
+
+// Mean returns the mean.
+func (e Exponential) Mean() float64 { return orNaN(e.scale) }
+
+// Variance returns the variance.
+func (e Exponential) Variance() float64 { return square(orNaN(e.scale)) }

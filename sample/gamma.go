@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -108,10 +109,42 @@ func (g Gamma) LogProb(x float64) float64 {
 		return outside(x, g.shape)
 	}
 	a, y := g.shape, x/g.scale
-	if a < stirlingFrom || y < 1 {
-		return timesLog(a-1, logRatio(x, g.scale)) - y - logGamma(a) - log(g.scale)
+	if a < special.StirlingFrom || y < 1 {
+		return timesLog(a-1, special.LogRatio(x, g.scale)) - y - special.LogGamma(a) - log(g.scale)
 	}
-	return logPoissonPeak(a) - deviance(a, y, a-y) + logRatio(a, x)
+	return special.LogPoissonPeak(a) - special.Deviance(a, y, a-y) + special.LogRatio(a, x)
+}
+
+// CDF returns the probability of a draw of at most x.
+func (g Gamma) CDF(x float64) float64 { return g.tails(x).Lower }
+
+// Survival returns the probability of a draw above x.
+func (g Gamma) Survival(x float64) float64 { return g.tails(x).Upper }
+
+// Quantile returns the value that a share p of the draws lie below.
+func (g Gamma) Quantile(p float64) float64 { return g.quantile(p, 1-p) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (g Gamma) InverseSurvival(q float64) float64 { return g.quantile(1-q, q) }
+
+// Mean returns the mean.
+func (g Gamma) Mean() float64 { return orNaN(g.shape) * g.scale }
+
+// Variance returns the variance.
+func (g Gamma) Variance() float64 { return g.Mean() * g.scale }
+
+func (g Gamma) tails(x float64) special.Tails {
+	if math.IsNaN(x) || g.shape == 0 {
+		return noTails()
+	}
+	return special.GammaTails(g.shape, max(x, 0), g.scale)
+}
+
+func (g Gamma) quantile(p, q float64) float64 {
+	if g.shape == 0 {
+		return math.NaN()
+	}
+	return special.GammaQuantile(g.shape, g.scale, p, q)
 }
 
 // A unitGamma draws gamma variates of scale 1 for the many distributions that

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -51,6 +52,34 @@ func (g Geometric) LogProb(k int64) float64 {
 		return outside(0, g.p)
 	}
 	return log(g.p) + timesLog(float64(k-1), -g.rate)
+}
+
+// CDF returns the probability of a draw of at most k.
+func (g Geometric) CDF(k int64) float64 { return exponentialCDF(g.hazard(k)) }
+
+// Survival returns the probability of a draw above k.
+func (g Geometric) Survival(k int64) float64 { return exp(-g.hazard(k)) }
+
+// Quantile returns the least k whose CDF is at least p.
+func (g Geometric) Quantile(p float64) int64 { return g.span().quantile(p, g.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (g Geometric) InverseSurvival(q float64) int64 { return g.span().inverseSurvival(q, g.Survival) }
+
+// Mean returns the mean.
+func (g Geometric) Mean() float64 { return 1 / orNaN(g.p) }
+
+// Variance returns the variance.
+func (g Geometric) Variance() float64 { return (1 - g.p) / square(orNaN(g.p)) }
+
+func (g Geometric) span() countRange { return countRange{1, math.MaxInt64, g.Mean(), g.Variance()} }
+
+// hazard returns minus the log of the probability that k trials all fail.
+func (g Geometric) hazard(k int64) float64 {
+	if g.p == 0 {
+		return math.NaN()
+	}
+	return timesLog(float64(max(k, 0)), g.rate)
 }
 
 // NegativeBinomial is the distribution of the number of failures before the
@@ -103,6 +132,40 @@ func (d NegativeBinomial) LogProb(k int64) float64 {
 	// It is the chance of n successes in all the trials, the last among them.
 	failures, q := float64(k), 1-d.p
 	trials, diff := d.n+failures, d.n*q-failures*d.p
-	return shareWeight(d.n) - shareWeight(trials) + logPoissonPeak(failures) -
-		deviance(d.n, trials*d.p, diff) - deviance(failures, trials*q, -diff)
+	return special.ShareWeight(d.n) - special.ShareWeight(trials) + special.LogPoissonPeak(failures) -
+		special.Deviance(d.n, trials*d.p, diff) - special.Deviance(failures, trials*q, -diff)
+}
+
+// CDF returns the probability of a draw of at most k.
+func (d NegativeBinomial) CDF(k int64) float64 { return d.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (d NegativeBinomial) Survival(k int64) float64 { return d.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (d NegativeBinomial) Quantile(p float64) int64 { return d.span().quantile(p, d.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (d NegativeBinomial) InverseSurvival(q float64) int64 {
+	return d.span().inverseSurvival(q, d.Survival)
+}
+
+// Mean returns the mean.
+func (d NegativeBinomial) Mean() float64 { return orNaN(d.n) * d.mean.scale }
+
+// Variance returns the variance.
+func (d NegativeBinomial) Variance() float64 { return d.Mean() / d.p }
+
+func (d NegativeBinomial) span() countRange {
+	return countRange{0, math.MaxInt64, d.Mean(), d.Variance()}
+}
+
+func (d NegativeBinomial) tails(k int64) special.Tails {
+	switch {
+	case d.p == 0:
+		return noTails()
+	case k < 0:
+		return certainTails(false)
+	}
+	return special.BetaTails(d.n, float64(k)+1, special.ShareAt(d.p))
 }

@@ -181,7 +181,8 @@ func checkQuantile(t *testing.T, ref reference, d sample.Quantiler) {
 	for i, p := range ref.cdf {
 		const digits = 1e-9 // of p in the file
 		lo, hi := d.Quantile(p*(1-digits)), d.Quantile(min(1, p*(1+digits)))
-		assert.True(t, lo <= ref.x.f(i) && ref.x.f(i) <= hi, "Quantile(%v) is from %v to %v, want %v", p, lo, hi, ref.x[i])
+		slack := 3e-14 * math.Abs(lo) // the normal limits in the file are no closer
+		assert.True(t, lo-slack <= ref.x.f(i) && ref.x.f(i) <= hi+slack, "Quantile(%v) is from %v to %v, want %v", p, lo, hi, ref.x[i])
 	}
 	assert.Less(t, d.Quantile(0), d.Quantile(1))
 	for _, p := range []float64{-0.1, 1.1, math.NaN()} {

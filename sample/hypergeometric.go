@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -21,8 +22,9 @@ type Hypergeometric struct {
 	lo, hi   int64 // the least and greatest counts
 	mean     splitMean
 	expected [4]float64 // in the cells of the 2 × 2 table
-	width    float64    // of the box of the ratio of uniforms
-	top      float64    // logWeight at the mode
+	variance float64
+	width    float64 // of the box of the ratio of uniforms
+	top      float64 // logWeight at the mode
 }
 
 // NewHypergeometric returns the distribution of the good items among draws
@@ -45,8 +47,8 @@ func NewHypergeometric(good, bad, draws int64) (Hypergeometric, error) {
 	g, b := float64(good)/float64(total), float64(bad)/float64(total)
 	taken, left := float64(draws), float64(total-draws)
 	h.expected = [4]float64{g * taken, g * left, b * taken, b * left}
-	variance := g * b * taken * left / float64(total-1)
-	h.width = 2*math.Sqrt(2/math.E*(variance+0.5)) + 3 - 2*math.Sqrt(3/math.E)
+	h.variance = g * b * taken * left / float64(total-1)
+	h.width = 2*math.Sqrt(2/math.E*(h.variance+0.5)) + 3 - 2*math.Sqrt(3/math.E)
 	mode, _ := mulDiv(uint64(good)+1, uint64(draws)+1, uint64(total)+2)
 	h.top = h.logWeight(mode)
 	return h, nil
@@ -65,7 +67,7 @@ func (h *Hypergeometric) logWeight(k int64) float64 {
 	diff, sum := h.mean.distance(k), 0.0
 	for i, sign := range [4]float64{1, -1, -1, 1} {
 		cell := float64(cells[i])
-		sum += logPoissonPeak(cell) - deviance(cell, h.expected[i], sign*diff)
+		sum += special.LogPoissonPeak(cell) - special.Deviance(cell, h.expected[i], sign*diff)
 	}
 	return sum
 }
@@ -99,9 +101,105 @@ func (h Hypergeometric) LogProb(k int64) float64 {
 		return 0
 	}
 	total := h.good + h.bad
-	sum := h.logWeight(k) + logPoissonPeak(float64(total))
+	sum := h.logWeight(k) + special.LogPoissonPeak(float64(total))
 	for _, margin := range [4]int64{h.good, h.bad, h.draws, total - h.draws} {
-		sum -= logPoissonPeak(float64(margin))
+		sum -= special.LogPoissonPeak(float64(margin))
 	}
 	return sum
+}
+
+// CDF returns the probability of a draw of at most k.
+func (h Hypergeometric) CDF(k int64) float64 { return h.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (h Hypergeometric) Survival(k int64) float64 { return h.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (h Hypergeometric) Quantile(p float64) int64 { return h.span().quantile(p, h.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (h Hypergeometric) InverseSurvival(q float64) int64 {
+	return h.span().inverseSurvival(q, h.Survival)
+}
+
+// Mean returns the mean.
+func (h Hypergeometric) Mean() float64 {
+	switch {
+	case h.width == 0:
+		return math.NaN()
+	case h.lo == h.hi:
+		return float64(h.lo)
+	}
+	return h.mean.value()
+}
+
+// Variance returns the variance.
+func (h Hypergeometric) Variance() float64 {
+	if h.width == 0 {
+		return math.NaN()
+	}
+	return h.variance
+}
+
+func (h Hypergeometric) span() countRange { return countRange{h.lo, h.hi, h.Mean(), h.Variance()} }
+
+// tails adds up the tail that is away from the mean.
+func (h Hypergeometric) tails(k int64) special.Tails {
+	switch {
+	case h.width == 0:
+		return noTails()
+	case k < h.lo || k >= h.hi:
+		return certainTails(k >= h.hi)
+	case h.mean.distance(k) < -0.5:
+		p := h.tailFrom(k, -1)
+		return special.Tails{Lower: p, Upper: 1 - p}
+	}
+	q := h.tailFrom(k+1, 1)
+	return special.Tails{Lower: 1 - q, Upper: q}
+}
+
+// maxSummedVariance is where a tail has thousands of terms, and is smooth
+// enough for an integral to give it to 1e-13.
+const maxSummedVariance = 1e6
+
+// tailFrom returns the probability of k and the counts beyond it in the given
+// direction, ±1.
+func (h Hypergeometric) tailFrom(k int64, direction float64) float64 {
+	first := exp(h.LogProb(k))
+	// With each step two cells of the table gain an item and two lose one.
+	gain := [2]float64{float64(k), float64(h.bad - (h.draws - k))}
+	lose := [2]float64{float64(h.good - k), float64(h.draws - k)}
+	if direction < 0 {
+		gain, lose = lose, gain
+	}
+	if first > 0 && h.variance > maxSummedVariance {
+		return first * h.smoothTail(k, direction)
+	}
+	sum, term := first, first
+	for i := 0.0; term > 0x1p-60*sum; i++ {
+		term *= (lose[0] - i) / (gain[0] + i + 1) * ((lose[1] - i) / (gain[1] + i + 1))
+		sum += term
+	}
+	return min(sum, 1)
+}
+
+// smoothTail returns tailFrom over its first term, by the Euler–Maclaurin formula.
+func (h Hypergeometric) smoothTail(k int64, direction float64) float64 {
+	diff, start := h.mean.distance(k), h.logWeight(k)
+	signs := [4]float64{1, -1, -1, 1}
+	var slope, curvature float64 // of minus the log probability
+	for i, expected := range h.expected {
+		cell := expected + signs[i]*diff
+		slope += direction * signs[i] * (math.Log1p(signs[i]*diff/expected) + 0.5/cell)
+		curvature += 1 / cell
+	}
+	area := special.TailArea(slope, curvature, func(u float64) float64 {
+		drop := start
+		for i, expected := range h.expected {
+			excess := signs[i] * (diff + direction*u)
+			drop -= special.LogPoissonPeak(expected+excess) - special.Deviance(expected+excess, expected, excess)
+		}
+		return drop
+	})
+	return area + 0.5 + slope/12 - slope*(slope*slope-3*curvature)/720
 }

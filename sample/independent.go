@@ -31,7 +31,7 @@ type Independent struct {
 // NewIndependent returns the distribution whose coordinate i follows
 // marginals[i]. If one of them has no density, use [NewIndependentSampler].
 func NewIndependent(marginals ...Continuous) (Independent, error) {
-	if err := checkMarginals(marginals); err != nil {
+	if err := checkParts("marginals", marginals); err != nil {
 		return Independent{}, err
 	}
 	return Independent{slices.Clone(marginals)}, nil
@@ -88,7 +88,7 @@ type IndependentSampler struct {
 // NewIndependentSampler returns the sampler whose coordinate i follows
 // marginals[i]. [AsFloat] adapts a distribution of integers.
 func NewIndependentSampler(marginals ...Univariate) (IndependentSampler, error) {
-	if err := checkMarginals(marginals); err != nil {
+	if err := checkParts("marginals", marginals); err != nil {
 		return IndependentSampler{}, err
 	}
 	return IndependentSampler{slices.Clone(marginals)}, nil
@@ -119,13 +119,14 @@ func (s IndependentSampler) FromNormal(dst, z []float64) { fromNormalEach(dst, z
 // IsIndependent returns true.
 func (IndependentSampler) IsIndependent() bool { return true }
 
-func checkMarginals[M Univariate](marginals []M) error {
-	if len(marginals) == 0 {
-		return invalid("marginals is empty")
+// checkParts checks a list of the distributions that another is made from.
+func checkParts[D any](name string, parts []D) error {
+	if len(parts) == 0 {
+		return invalid("%s is empty", name)
 	}
-	for i, m := range marginals {
-		if isNil(m) {
-			return invalid("marginals[%d] is nil", i)
+	for i, d := range parts {
+		if isNil(d) {
+			return invalid("%s[%d] is nil", name, i)
 		}
 	}
 	return nil
@@ -136,25 +137,4 @@ func sampleEach[M Univariate](r *rng.Rand, dst []float64, marginals []M) {
 	for i, m := range marginals {
 		dst[i] = m.Sample(r)
 	}
-}
-
-// AsFloat makes a [Univariate] of a distribution of counts or indices, such as
-// [Poisson] or [Categorical]. A negative draw, which is how their zero values
-// show themselves, becomes NaN. If d is nil, so is the result.
-func AsFloat[T int | int64](d interface{ Sample(r *rng.Rand) T }) Univariate {
-	if isNil(d) {
-		return nil
-	}
-	return asFloat[T]{d}
-}
-
-type asFloat[T int | int64] struct {
-	counts interface{ Sample(r *rng.Rand) T } `setting:"Counts"`
-}
-
-func (f asFloat[T]) Sample(r *rng.Rand) float64 {
-	if k := f.counts.Sample(r); k >= 0 {
-		return float64(k)
-	}
-	return math.NaN()
 }

@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -58,4 +59,48 @@ func (d Inverse) Quantile(p float64) float64 {
 		return math.NaN()
 	}
 	return d.quantiler.Quantile(p)
+}
+
+// CDF returns the probability of a draw of at most x. Like Survival, Mean and
+// Variance, it calls the Quantiler's method of that name if there is one, and
+// otherwise works from the quantiles.
+func (d Inverse) CDF(x float64) float64 {
+	if own, ok := d.quantiler.(cumulative); ok {
+		return own.CDF(x)
+	}
+	return cdfFromQuantile(d.Quantile, x)
+}
+
+// Survival returns the probability of a draw above x.
+func (d Inverse) Survival(x float64) float64 {
+	if own, ok := d.quantiler.(survivor); ok {
+		return own.Survival(x)
+	}
+	return 1 - d.CDF(x)
+}
+
+// Mean returns the mean.
+func (d Inverse) Mean() float64 {
+	mean, _ := momentsOf(d.quantiler)
+	return mean
+}
+
+// Variance returns the variance.
+func (d Inverse) Variance() float64 {
+	_, variance := momentsOf(d.quantiler)
+	return variance
+}
+
+// cdfFromQuantile returns the least p whose quantile is above x.
+func cdfFromQuantile(quantile func(float64) float64, x float64) float64 {
+	next := math.Nextafter(x, math.Inf(1))
+	switch top := quantile(belowOne); {
+	case math.IsNaN(x) || math.IsNaN(top):
+		return math.NaN()
+	case x >= top:
+		return 1
+	case x < quantile(math.SmallestNonzeroFloat64) || math.IsInf(x, -1):
+		return 0
+	}
+	return special.Invert(math.SmallestNonzeroFloat64, belowOne, func(p float64) float64 { return quantile(p) - next })
 }

@@ -46,3 +46,24 @@ func (l Laplace) Quantile(p float64) float64 {
 	}
 	return affine(l.loc, orNaN(l.scale), -log(2*(1-p)))
 }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (l Laplace) InverseSurvival(q float64) float64 { return 0 - Laplace{-l.loc, l.scale}.Quantile(q) }
+
+// CDF returns the probability of a draw of at most x.
+func (l Laplace) CDF(x float64) float64 {
+	z := standardize(x, l.loc, orNaN(l.scale))
+	if z < 0 {
+		return exp(z) / 2
+	}
+	return 1 - exp(-z)/2
+}
+
+// Survival returns the probability of a draw above x.
+func (l Laplace) Survival(x float64) float64 { return Laplace{-l.loc, l.scale}.CDF(-x) }
+
+// Mean returns the mean.
+func (l Laplace) Mean() float64 { return l.Quantile(0.5) }
+
+// Variance returns the variance.
+func (l Laplace) Variance() float64 { return 2 * square(orNaN(l.scale)) }

@@ -3,11 +3,50 @@ package sample
 import (
 	"math"
 	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/special"
 )
 
-// An upperQuantiler finds a quantile from the probability above it.
-type upperQuantiler interface {
-	InverseSurvival(q float64) float64
+// A distribution that is made from others, which may be the user's, finds out by
+// these interfaces what it can ask of them. What they lack comes out as NaN.
+type (
+	cumulative     interface{ CDF(x float64) float64 }
+	survivor       interface{ Survival(x float64) float64 }
+	upperQuantiler interface{ InverseSurvival(q float64) float64 }
+	hasMoments     interface {
+		Mean() float64
+		Variance() float64
+	}
+)
+
+func cdf(d any, x float64) float64 {
+	if d, ok := d.(cumulative); ok {
+		return d.CDF(x)
+	}
+	return math.NaN()
+}
+
+func survival(d any, x float64) float64 {
+	if d, ok := d.(survivor); ok {
+		return d.Survival(x)
+	}
+	return 1 - cdf(d, x)
+}
+
+func logProb(d Univariate, x float64) float64 {
+	if d, ok := d.(Continuous); ok {
+		return d.LogProb(x)
+	}
+	return math.NaN()
+}
+
+// invertTails returns the least x in [lo, hi] with a cdf of at least p or, if q
+// is the smaller, a survival of at most q.
+func invertTails(lo, hi, p, q float64, cdf, survival func(float64) float64) float64 {
+	if q < p {
+		return special.Invert(lo, hi, func(x float64) float64 { return special.LogRatio(q, survival(x)) })
+	}
+	return special.Invert(lo, hi, func(x float64) float64 { return special.LogRatio(cdf(x), p) })
 }
 
 // hasQuantile reports whether d has a Quantile that works. A distribution that
@@ -53,7 +92,7 @@ func atScore(d Univariate, z float64) float64 {
 	case LogNormal:
 		return exp(d.log.at(z))
 	}
-	tail := normalCDF(-math.Abs(z))
+	tail := special.NormalCDF(-math.Abs(z))
 	if isFinite(z) {
 		tail = max(tail, math.SmallestNonzeroFloat64)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -61,14 +62,14 @@ func (m Multinomial) Fill(r *rng.Rand, dst []int64) { fillRows(r, dst, m.Dim(), 
 func (m Multinomial) LogProb(counts []int64) float64 {
 	mustHaveLen(len(counts), m.Dim())
 	n, left := float64(m.n), m.n
-	sum := -logPoissonPeak(n)
+	sum := -special.LogPoissonPeak(n)
 	for i, count := range counts {
 		if count < 0 || count > left {
 			return math.Inf(-1)
 		}
 		left -= count
 		k, mean := float64(count), n*m.probs[i]
-		sum += logPoissonPeak(k) - deviance(k, mean, k-mean)
+		sum += special.LogPoissonPeak(k) - special.Deviance(k, mean, k-mean)
 	}
 	if left != 0 || m.probs == nil {
 		return outside(0, float64(m.Dim()))

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/mat"
 )
@@ -92,7 +93,7 @@ func NewMultiStudentT(mean []float64, scale mat.Symmetric, nu float64) (MultiStu
 		return MultiStudentT{}, err
 	}
 	dim := float64(len(mean))
-	logPeak := logGammaStep(half(nu), dim/2) - dim*logSqrt2Pi - e.logDet
+	logPeak := special.LogGammaStep(half(nu), dim/2) - dim*logSqrt2Pi - e.logDet
 	return MultiStudentT{e, nu, tMixer{newUnitGamma(half(nu))}, logPeak}, nil
 }
 

@@ -2,9 +2,11 @@ package sample
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -46,6 +48,20 @@ func (n Normal) Quantile(p float64) float64 { return n.at(normalQuantile(p)) }
 // InverseSurvival returns the value that a share q of the draws lie above.
 func (n Normal) InverseSurvival(q float64) float64 { return n.at(-normalQuantile(q)) }
 
+// CDF returns the probability of a draw of at most x.
+func (n Normal) CDF(x float64) float64 { return special.NormalCDF(n.score(x)) }
+
+// Survival returns the probability of a draw above x.
+func (n Normal) Survival(x float64) float64 { return special.NormalCDF(-n.score(x)) }
+
+// Mean returns the mean.
+func (n Normal) Mean() float64 { return n.at(0) }
+
+// Variance returns the variance.
+func (n Normal) Variance() float64 { return square(orNaN(n.sigma)) }
+
+func (n Normal) score(x float64) float64 { return standardize(x, n.mu, orNaN(n.sigma)) }
+
 func (n Normal) at(z float64) float64 { return affine(n.mu, orNaN(n.sigma), z) }
 
 // LogNormal is the distribution of eˣ for a normal x.
@@ -82,3 +98,24 @@ func (l LogNormal) LogProb(x float64) float64 {
 
 // Quantile returns the value that a share p of the draws lie below.
 func (l LogNormal) Quantile(p float64) float64 { return exp(l.log.Quantile(p)) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (l LogNormal) InverseSurvival(q float64) float64 { return exp(l.log.InverseSurvival(q)) }
+
+// CDF returns the probability of a draw of at most x.
+func (l LogNormal) CDF(x float64) float64 { return l.log.CDF(log(max(x, 0))) }
+
+// Survival returns the probability of a draw above x.
+func (l LogNormal) Survival(x float64) float64 { return l.log.Survival(log(max(x, 0))) }
+
+// Mean returns the mean.
+func (l LogNormal) Mean() float64 { return exp(l.log.mu + l.log.Variance()/2) }
+
+// Variance returns the variance.
+func (l LogNormal) Variance() float64 {
+	v := l.log.Variance()
+	if v < 0x1p-54 { // it may have underflowed
+		return square(scaleExp(l.log.sigma, l.log.mu))
+	}
+	return square(scaleExp(math.Sqrt(-math.Expm1(-v)), l.log.mu+v))
+}

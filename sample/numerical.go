@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -115,6 +116,33 @@ func (d NumericalInverse) Quantile(p float64) float64 {
 		i++
 	}
 	return d.pieces[i].at(p)
+}
+
+// CDF returns the probability of a draw of at most x, to within the u-error.
+func (d NumericalInverse) CDF(x float64) float64 { return cdfFromQuantile(d.Quantile, x) }
+
+// Survival returns 1 − CDF(x).
+func (d NumericalInverse) Survival(x float64) float64 { return 1 - d.CDF(x) }
+
+// Mean returns the mean of the draws. It lacks the part of the tails that were
+// cut off, so it is finite however heavy they are.
+func (d NumericalInverse) Mean() float64 {
+	return d.expect(func(x float64) float64 { return x })
+}
+
+// Variance returns the variance of the draws, which likewise lacks the tails.
+func (d NumericalInverse) Variance() float64 {
+	mean := d.Mean()
+	return d.expect(func(x float64) float64 { return square(x - mean) })
+}
+
+func (d NumericalInverse) expect(f func(x float64) float64) float64 {
+	var sum, total float64
+	for _, p := range d.pieces {
+		sum += special.Gauss(p.u0, p.u1, func(u float64) float64 { return f(p.at(u)) })
+		total += p.u1 - p.u0
+	}
+	return sum / total
 }
 
 func newNumericalInverse(pieces []piece) NumericalInverse {

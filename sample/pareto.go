@@ -3,6 +3,7 @@ package sample
 import (
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -41,8 +42,30 @@ func (d Pareto) LogProb(x float64) float64 {
 	if inside := x >= d.scale; !inside || d.shape == 0 {
 		return outside(x, d.shape)
 	}
-	return logRatio(d.shape, d.scale) - (d.shape+1)*logRatio(x, d.scale)
+	return special.LogRatio(d.shape, d.scale) - (d.shape+1)*special.LogRatio(x, d.scale)
 }
 
 // Quantile returns the value that a share p of the draws lie below.
 func (d Pareto) Quantile(p float64) float64 { return d.at(exponentialQuantile(p)) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (d Pareto) InverseSurvival(q float64) float64 { return d.at(exponentialInverseSurvival(q)) }
+
+// CDF returns the probability of a draw of at most x.
+func (d Pareto) CDF(x float64) float64 { return exponentialCDF(d.hazard(x)) }
+
+// Survival returns the probability of a draw above x.
+func (d Pareto) Survival(x float64) float64 { return exp(-d.hazard(x)) }
+
+// Mean returns the mean, which is +Inf for a shape of at most 1.
+func (d Pareto) Mean() float64 { return finiteIf(d.shape > 1, d.shape, d.scale*(d.shape/(d.shape-1))) }
+
+// Variance returns the variance, which is +Inf for a shape of at most 2.
+func (d Pareto) Variance() float64 {
+	return finiteIf(d.shape > 2, d.shape, square(d.scale/(d.shape-1))*(d.shape/(d.shape-2)))
+}
+
+// hazard is the inverse of at.
+func (d Pareto) hazard(x float64) float64 {
+	return orNaN(d.shape) * logQuotient(max(x, d.scale), d.scale)
+}

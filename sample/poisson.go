@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -32,13 +33,33 @@ func NewPoisson(mean float64) (Poisson, error) {
 }
 
 // Sample returns one draw.
-func (p Poisson) Sample(r *rng.Rand) int64 { return p.law.sample(r) }
+func (d Poisson) Sample(r *rng.Rand) int64 { return d.law.sample(r) }
 
 // Fill fills dst with what len(dst) calls of Sample would return.
-func (p Poisson) Fill(r *rng.Rand, dst []int64) { p.law.fill(r, dst) }
+func (d Poisson) Fill(r *rng.Rand, dst []int64) { d.law.fill(r, dst) }
 
 // LogProb returns the logarithm of the probability of k.
-func (p Poisson) LogProb(k int64) float64 { return p.law.logProb(k) }
+func (d Poisson) LogProb(k int64) float64 { return d.law.logProb(k) }
+
+// CDF returns the probability of a draw of at most k.
+func (d Poisson) CDF(k int64) float64 { return d.law.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (d Poisson) Survival(k int64) float64 { return d.law.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (d Poisson) Quantile(p float64) int64 { return d.span().quantile(p, d.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (d Poisson) InverseSurvival(q float64) int64 { return d.span().inverseSurvival(q, d.Survival) }
+
+// Mean returns the mean.
+func (d Poisson) Mean() float64 { return d.law.known(d.mean) }
+
+// Variance returns the variance.
+func (d Poisson) Variance() float64 { return d.Mean() }
+
+func (d Poisson) span() countRange { return countRange{0, math.MaxInt64, d.Mean(), d.Variance()} }
 
 // Binomial is the distribution of the number of successes in n independent
 // trials.
@@ -84,4 +105,31 @@ func (b Binomial) LogProb(k int64) float64 {
 		k = b.n - k
 	}
 	return b.law.logProb(k)
+}
+
+// CDF returns the probability of a draw of at most k.
+func (b Binomial) CDF(k int64) float64 { return b.tails(k).Lower }
+
+// Survival returns the probability of a draw above k.
+func (b Binomial) Survival(k int64) float64 { return b.tails(k).Upper }
+
+// Quantile returns the least k whose CDF is at least p.
+func (b Binomial) Quantile(p float64) int64 { return b.span().quantile(p, b.CDF) }
+
+// InverseSurvival returns the least k whose Survival is at most q.
+func (b Binomial) InverseSurvival(q float64) int64 { return b.span().inverseSurvival(q, b.Survival) }
+
+// Mean returns the mean.
+func (b Binomial) Mean() float64 { return b.law.known(float64(b.n) * b.p) }
+
+// Variance returns the variance.
+func (b Binomial) Variance() float64 { return b.Mean() * (1 - b.p) }
+
+func (b Binomial) span() countRange { return countRange{0, b.n, b.Mean(), b.Variance()} }
+
+func (b Binomial) tails(k int64) special.Tails {
+	if b.p > 0.5 {
+		return b.law.tails(b.n - 1 - max(k, -1)).Mirror()
+	}
+	return b.law.tails(k)
 }

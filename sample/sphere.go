@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -48,7 +49,7 @@ func NewBall(dim int) (Ball, error) {
 		return Ball{}, err
 	}
 	h := float64(dim) / 2
-	return Ball{dim, h*log(math.Pi) - logGamma(h+1)}, nil
+	return Ball{dim, h*log(math.Pi) - special.LogGamma(h+1)}, nil
 }
 
 // Dim returns the length of a draw.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -103,7 +104,7 @@ func (s *Stable) standard(phi, w, sign float64) (x float64, isS0 bool) {
 	sinD, cosD := math.Sincos(eps * phi)
 	// In S1 the draw is ratio·exp(power).
 	ratio := (q*sinA - p*cosA) / sin
-	power := eps * logRatio(q*sinD+p*cosD, w*sin) / s.alpha
+	power := eps * special.LogRatio(q*sinD+p*cosD, w*sin) / s.alpha
 	switch {
 	case ratio == 0:
 		return 0, false
@@ -117,3 +118,25 @@ func (s *Stable) standard(phi, w, sign float64) (x float64, isS0 bool) {
 
 // Fill fills dst with what len(dst) calls of Sample would return.
 func (s Stable) Fill(r *rng.Rand, dst []float64) { fill(r, dst, s.Sample) }
+
+// Mean returns the mean. For alpha ≤ 1 it is NaN, or infinite if beta is ±1.
+func (s Stable) Mean() float64 {
+	switch {
+	case s.alpha <= 1 && math.Abs(s.beta) == 1:
+		return math.Inf(int(s.beta))
+	case s.alpha <= 1:
+		return math.NaN()
+	case s.s0:
+		return affine(s.loc, s.scale, -s.zeta)
+	}
+	return s.loc
+}
+
+// Variance returns the variance. Unless alpha is 2 it is +Inf, or NaN if the
+// mean is.
+func (s Stable) Variance() float64 {
+	if math.IsNaN(s.Mean()) {
+		return math.NaN()
+	}
+	return finiteIf(s.alpha == 2, s.alpha, 2*square(s.scale))
+}

@@ -64,3 +64,31 @@ func (t Triangular) Quantile(p float64) float64 {
 	// This is 1 − √((1 − p)·fall), without the cancellation.
 	return t.span.Quantile(min(1, affine(t.rise, p, t.fall)/(1+math.Sqrt((1-p)*t.fall))))
 }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (t Triangular) InverseSurvival(q float64) float64 { return 0 - t.mirror().Quantile(q) }
+
+// CDF returns the probability of a draw of at most x.
+func (t Triangular) CDF(x float64) float64 {
+	along := t.span.CDF(x)
+	switch inside := t.span.lo < x && x < t.span.hi; {
+	case !inside:
+		return along
+	case x <= t.mode:
+		return along * shareOf(x, t.span.lo, t.mode)
+	}
+	past := shareOf(x, t.mode, t.span.hi)
+	return min(1, t.rise+t.fall*past*(2-past))
+}
+
+// Survival returns the probability of a draw above x.
+func (t Triangular) Survival(x float64) float64 { return t.mirror().CDF(-x) }
+
+// Mean returns the mean.
+func (t Triangular) Mean() float64 { return t.span.Quantile((1 + t.rise) / 3) }
+
+// Variance returns the variance.
+func (t Triangular) Variance() float64 { return t.span.Variance() * (1 - t.rise*t.fall) * (2.0 / 3) }
+
+// mirror returns the distribution of minus a draw.
+func (t Triangular) mirror() Triangular { return Triangular{t.span.mirror(), -t.mode, t.fall, t.rise} }

@@ -72,3 +72,21 @@ func (u Uniform) Quantile(p float64) float64 {
 	}
 	return min(affine(u.lo, width, p), u.hi)
 }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (u Uniform) InverseSurvival(q float64) float64 { return 0 - u.mirror().Quantile(q) }
+
+// CDF returns the probability of a draw of at most x.
+func (u Uniform) CDF(x float64) float64 { return shareOf(min(max(x, u.lo), u.hi), u.lo, u.hi) }
+
+// Survival returns the probability of a draw above x.
+func (u Uniform) Survival(x float64) float64 { return u.mirror().CDF(-x) }
+
+// Mean returns the mean.
+func (u Uniform) Mean() float64 { return u.Quantile(0.5) }
+
+// Variance returns the variance.
+func (u Uniform) Variance() float64 { return square(orNaN(u.hi-u.lo)) / 12 }
+
+// mirror returns the distribution of minus a draw.
+func (u Uniform) mirror() Uniform { return Uniform{-u.hi, -u.lo} }

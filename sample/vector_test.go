@@ -56,6 +56,7 @@ func vectors() map[string]vector {
 		"Sphere":             must(sample.NewSphere(3)),
 		"Ball":               must(sample.NewBall(3)),
 		"MultiEmpirical":     must(sample.NewMultiEmpirical([][]float64{{1, 2}, {3, 4}})),
+		"MultiMixture":       must(sample.NewMultiMixture([]float64{1, 2}, must(sample.NewBall(3)), must(sample.NewMultiNormal(mean3, cov3)))),
 		"Independent":        must(sample.NewIndependent(must(sample.NewNormal(0, 1)), must(sample.NewGamma(2, 3)))),
 		"IndependentSampler": must(sample.NewIndependentSampler(must(sample.NewLandau(0, 1)), sample.AsFloat(must(sample.NewPoisson(3))))),
 	}

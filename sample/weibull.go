@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -43,16 +44,49 @@ func (w Weibull) LogProb(x float64) float64 {
 	if inside := x >= 0 && x <= math.MaxFloat64; !inside || w.shape == 0 {
 		return outside(x, w.shape)
 	}
-	y := logRatio(x, w.scale)
+	y := special.LogRatio(x, w.scale)
 	hazard := exp(w.shape * y)
 	if math.IsInf(hazard, 1) {
 		return -hazard
 	}
-	return logRatio(w.shape, w.scale) + timesLog(w.shape-1, y) - hazard
+	return special.LogRatio(w.shape, w.scale) + timesLog(w.shape-1, y) - hazard
 }
 
 // Quantile returns the value that a share p of the draws lie below.
 func (w Weibull) Quantile(p float64) float64 { return w.at(exponentialQuantile(p)) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (w Weibull) InverseSurvival(q float64) float64 { return w.at(exponentialInverseSurvival(q)) }
+
+// CDF returns the probability of a draw of at most x.
+func (w Weibull) CDF(x float64) float64 { return exponentialCDF(w.hazard(x)) }
+
+// Survival returns the probability of a draw above x.
+func (w Weibull) Survival(x float64) float64 { return exp(-w.hazard(x)) }
+
+// Mean returns the mean.
+func (w Weibull) Mean() float64 { return scaleExp(w.scale, special.LogGamma1p(1/orNaN(w.shape))) }
+
+// Variance returns the variance.
+func (w Weibull) Variance() float64 {
+	h := min(1/orNaN(w.shape), 1e100) // the variance has long overflowed
+	return exp(2*(log(w.scale)+log(h)) + logGammaVariance(h))
+}
+
+// hazard returns the exponential variate that goes with x.
+func (w Weibull) hazard(x float64) float64 {
+	return exp(orNaN(w.shape) * logQuotient(max(x, 0), w.scale))
+}
+
+// logGammaVariance returns log((Γ(1 + 2h) − Γ(1 + h)²)/h²): the log variance of
+// the h-th power of an exponential variate, over h².
+func logGammaVariance(h float64) float64 {
+	c := special.LogGammaCurvature(h)
+	if math.Abs(h) < 1e-9 {
+		return 2*special.LogGamma1p(h) + log(c)
+	}
+	return 2*special.LogGamma1p(h) + special.LogExpm1(c*h*h) - 2*log(math.Abs(h))
+}
 
 // scaleRoots replaces each y by scaleExp(scale, y/shape).
 func scaleRoots(y []float64, scale, shape float64) {
@@ -102,8 +136,23 @@ func (d Rayleigh) LogProb(x float64) float64 {
 		return outside(x, d.sigma)
 	}
 	z := x / d.sigma
-	return logRatio(x, d.sigma) - log(d.sigma) - 0.5*z*z
+	return special.LogRatio(x, d.sigma) - log(d.sigma) - 0.5*z*z
 }
 
 // Quantile returns the value that a share p of the draws lie below.
 func (d Rayleigh) Quantile(p float64) float64 { return d.at(exponentialQuantile(p)) }
+
+// InverseSurvival returns the value that a share q of the draws lie above.
+func (d Rayleigh) InverseSurvival(q float64) float64 { return d.at(exponentialInverseSurvival(q)) }
+
+// CDF returns the probability of a draw of at most x.
+func (d Rayleigh) CDF(x float64) float64 { return exponentialCDF(square(max(x, 0)/orNaN(d.sigma)) / 2) }
+
+// Survival returns the probability of a draw above x.
+func (d Rayleigh) Survival(x float64) float64 { return exp(-square(max(x, 0)/orNaN(d.sigma)) / 2) }
+
+// Mean returns the mean.
+func (d Rayleigh) Mean() float64 { return orNaN(d.sigma) * (math.SqrtPi / math.Sqrt2) }
+
+// Variance returns the variance.
+func (d Rayleigh) Variance() float64 { return square(orNaN(d.sigma)) * (2 - math.Pi/2) }

@@ -91,6 +91,21 @@ for c, (k, s) in each((3, 2), (0.005, 1e-200), (200, 1)):
 for c, (a, m, b) in each((0, 0.3, 1), (2, 2, 5), (-1, 4, 4)):
     emit("Triangular", c, stats.triang(float((m - a) / (b - a)), c[0], c[2] - c[0]),
          lambda x: log(2 / (b - a) * ((x - a) / (m - a) if x < m else (b - x) / (b - m))))
+for c, (a, m, b) in each((1, 2, 7), (0, 0, 1)):
+    p, q = 1 + 4 * (m - a) / (b - a), 1 + 4 * (b - m) / (b - a)
+    emit("PERT", c, stats.beta(float(p), float(q), c[0], c[2] - c[0]),
+         lambda x: (p - 1) * log(x - a) + (q - 1) * log(b - x) - 5 * log(b - a) - lbeta(p, q))
+for c, (m, s) in each((5, 2)):
+    emit("Logistic", c, stats.logistic(*c), lambda x: -(x - m) / s - 2 * log(1 + exp((m - x) / s)) - log(s))
+    emit("Gumbel", c, stats.gumbel_r(*c), lambda x: -(x - m) / s - exp((m - x) / s) - log(s))
+    emit("LocationScaleT", (3, *c), stats.t(3, *c), lambda x: log(2 / (pi * sqrt(3) * s)) - 2 * log(1 + ((x - m) / s) ** 2 / 3))
+for c, (k, m, s) in each((0.3, 1, 2), (-0.25, 0, 1), (1e-9, 0, 1), (2, 0, 1)):
+    def y(x):
+        return log(1 + k * (x - m) / s) / k
+    emit("GEV", c, stats.genextreme(-c[0], c[1], c[2]), lambda x: -(1 + k) * y(x) - exp(-y(x)) - log(s))
+    emit("GeneralizedPareto", c, stats.genpareto(*c), lambda x: -(1 + k) * y(x) - log(s))
+for c, (a, s) in each((3, 2), (0.3, 1), (500, 7)):
+    emit("InverseGamma", c, stats.invgamma(c[0], scale=c[1]), lambda x: a * log(s / x) - s / x - lg(a) - log(x))
 
 for c, (a, s) in each((2.5, 1), (1, 3), (0.999, 1), (0.3, 2), (1e-3, 1), (1e-3, 1e200), (17, 0.5), (1e4, 1), (1e15, 1), (1e22, 0.25)):
     law = limit(a * s, a * s * s) if a > 1e14 else stats.gamma(c[0], scale=c[1])
