@@ -1,11 +1,6 @@
 package qmc
 
-import (
-	"fmt"
-	"math"
-
-	"github.com/montecarlo/montecarlo"
-)
+import "math"
 
 // maxDiscrepancyWork bounds n²·dim, to a few minutes' work.
 const maxDiscrepancyWork = 1 << 38
@@ -22,8 +17,8 @@ func CenteredDiscrepancy(points []float64, dim int) (float64, error) {
 	}
 	n := len(points) / dim
 	if n == 0 || float64(n)*float64(len(points)) > maxDiscrepancyWork {
-		return math.NaN(), fmt.Errorf("qmc: %w: there are %d points of %d dimensions, want 1 to %.0f",
-			montecarlo.ErrInvalid, n, dim, math.Floor(math.Sqrt(maxDiscrepancyWork/float64(dim))))
+		return math.NaN(), pkg.Invalid("there are %d points of %d dimensions, want 1 to %.0f",
+			n, dim, math.Floor(math.Sqrt(maxDiscrepancyWork/float64(dim))))
 	}
 	point := func(i int) []float64 { return points[i*dim:][:dim] }
 	k := newCenteredKernel(points, dim)

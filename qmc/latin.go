@@ -1,10 +1,8 @@
 package qmc
 
 import (
-	"fmt"
 	"math/bits"
 
-	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -17,7 +15,7 @@ import (
 // It removes the variance of an integrand's additive part, and no more.
 func LatinHypercube(r *rng.Rand, dst []float64, dim int) error {
 	if r == nil {
-		return fmt.Errorf("qmc: %w: r is nil, want a generator", montecarlo.ErrInvalid)
+		return pkg.Invalid("r is nil, want a generator")
 	}
 	if err := checkPositive(dim); err != nil {
 		return err

@@ -3,10 +3,12 @@ package qmc
 import (
 	"fmt"
 
-	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
 )
+
+const pkg = check.Package("qmc")
 
 // A Sequence is an endless series of points of the unit cube, numbered from 0.
 // Point 0 follows point 2⁶⁴−1. Only this package implements it.
@@ -56,8 +58,8 @@ func (k Kind) New(dim int, scramble *rng.Rand) (Sequence, error) {
 	case KindNiederreiter:
 		return asSequence(NewNiederreiter(dim, scramble))
 	}
-	return nil, fmt.Errorf("qmc: %w: Kind is %q, want %s, %s, %s or %s",
-		montecarlo.ErrInvalid, string(k), KindSobol, KindSobolOwen, KindHalton, KindNiederreiter)
+	return nil, pkg.Invalid("Kind is %q, want %s, %s, %s or %s",
+		string(k), KindSobol, KindSobolOwen, KindHalton, KindNiederreiter)
 }
 
 // MaxDim returns the most dimensions that New accepts, or 0 for an unknown kind.
@@ -83,7 +85,7 @@ func asSequence(s Sequence, err error) (Sequence, error) {
 
 func checkDim(kind Kind, dim int) error {
 	if dim < 1 || dim > kind.MaxDim() {
-		return fmt.Errorf("qmc: %w: dim is %d, want 1 to %d for %s", montecarlo.ErrInvalid, dim, kind.MaxDim(), kind)
+		return pkg.Invalid("dim is %d, want 1 to %d for %s", dim, kind.MaxDim(), kind)
 	}
 	return nil
 }

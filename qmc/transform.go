@@ -1,11 +1,11 @@
 package qmc
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
@@ -15,12 +15,12 @@ import (
 // box.Dim().
 func ToBox(points []float64, box montecarlo.Box) error {
 	if err := box.Validate(); err != nil {
-		return fmt.Errorf("qmc: %w", err)
+		return pkg.Wrap(err)
 	}
 	for j, lo := range box.Lower {
 		if hi := box.Upper[j]; math.IsInf(lo, 0) || math.IsInf(hi, 0) {
-			return fmt.Errorf("qmc: %w: box runs from Lower[%d] = %v to Upper[%d] = %v, want finite limits (see ToQuantiles)",
-				montecarlo.ErrInvalid, j, lo, j, hi)
+			return pkg.Invalid("box runs from Lower[%d] = %v to Upper[%d] = %v, want finite limits (see ToQuantiles)",
+				j, lo, j, hi)
 		}
 	}
 	if err := checkInCube(points, box.Dim()); err != nil {
@@ -49,7 +49,7 @@ func ToBox(points []float64, box montecarlo.Box) error {
 func ToQuantiles(points []float64, quantiles ...func(p float64) float64) error {
 	dim := len(quantiles)
 	if dim == 0 || slices.ContainsFunc(quantiles, func(q func(float64) float64) bool { return q == nil }) {
-		return fmt.Errorf("qmc: %w: a quantile function is missing", montecarlo.ErrInvalid)
+		return pkg.Invalid("a quantile function is missing")
 	}
 	if err := checkInCube(points, dim); err != nil {
 		return err
@@ -58,8 +58,8 @@ func ToQuantiles(points []float64, quantiles ...func(p float64) float64) error {
 		for j, quantile := range quantiles {
 			u := points[start+j]
 			x := quantile(u)
-			if math.IsNaN(x) || math.IsInf(x, 0) {
-				return fmt.Errorf("qmc: %w: quantiles[%d] gave %v at points[%d] = %v", montecarlo.ErrNotFinite, j, x, start+j, u)
+			if !check.Finite(x) {
+				return pkg.NotFinite("quantiles[%d] gave %v at points[%d] = %v", j, x, start+j, u)
 			}
 			points[start+j] = x
 		}
@@ -78,8 +78,8 @@ func ToNormal(points []float64) error {
 		if err := checkInCube(points, 1); err != nil {
 			return err
 		}
-		return fmt.Errorf("qmc: %w: points[%d] is %v, whose normal quantile is infinite; scramble the sequence",
-			montecarlo.ErrNotFinite, i, points[i])
+		return pkg.NotFinite("points[%d] is %v, whose normal quantile is infinite; scramble the sequence",
+			i, points[i])
 	}
 	simd.FillNormalQuantile(points, points)
 	return nil
@@ -87,7 +87,7 @@ func ToNormal(points []float64) error {
 
 func checkPositive(dim int) error {
 	if dim < 1 {
-		return fmt.Errorf("qmc: %w: dim is %d, want at least 1", montecarlo.ErrInvalid, dim)
+		return pkg.Invalid("dim is %d, want at least 1", dim)
 	}
 	return nil
 }
@@ -100,7 +100,7 @@ func checkInCube(points []float64, dim int) error {
 	countPoints(points, dim)
 	for i, u := range points {
 		if inside := 0 <= u && u <= 1; !inside {
-			return fmt.Errorf("qmc: %w: points[%d] is %v, want 0 to 1", montecarlo.ErrInvalid, i, u)
+			return pkg.Invalid("points[%d] is %v, want 0 to 1", i, u)
 		}
 	}
 	return nil

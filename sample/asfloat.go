@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -13,7 +14,7 @@ import (
 // The result has CDF, Survival, Quantile, InverseSurvival, Mean and Variance
 // methods on float64s. They give NaN unless d has all six, as [Poisson] does.
 func AsFloat[T int | int64](d interface{ Sample(r *rng.Rand) T }) Univariate {
-	if isNil(d) {
+	if check.IsNil(d) {
 		return nil
 	}
 	return asFloat[T]{d}

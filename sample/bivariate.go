@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -54,7 +55,7 @@ func (b *BivariateNormal) at(u, v float64) (x, y float64) {
 func (b BivariateNormal) LogProb(x []float64) float64 {
 	mustHaveLen(len(x), 2)
 	u, v := standardize(x[0], b.x.mu, b.x.sigma), standardize(x[1], b.y.mu, b.y.sigma)
-	if size := math.Abs(u) + math.Abs(v); !isFinite(size) || b.rest == 0 {
+	if size := math.Abs(u) + math.Abs(v); !check.Finite(size) || b.rest == 0 {
 		return outside(size, b.rest)
 	}
 	v = (v - b.rho*u) / b.rest

@@ -79,7 +79,7 @@ func normalize(weights []float64) ([]float64, error) {
 	}
 	top := slices.Max(weights)
 	if top == 0 {
-		return nil, invalid("weights are all 0")
+		return nil, pkg.Invalid("weights are all 0")
 	}
 	probs := slices.Clone(weights)
 	shrinkBy(probs, top)

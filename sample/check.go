@@ -4,44 +4,35 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"reflect"
 
-	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // maxDim bounds a dimension that is given as a number, so that a wild one gets
 // an error rather than all the memory.
 const maxDim = 1 << 24
 
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("sample: %w: %s", montecarlo.ErrInvalid, fmt.Sprintf(format, args...))
-}
-
-func notFinite(format string, args ...any) error {
-	return fmt.Errorf("sample: %w: %s", montecarlo.ErrNotFinite, fmt.Sprintf(format, args...))
-}
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+const pkg = check.Package("sample")
 
 func finite(name string, x float64) error {
-	if isFinite(x) {
+	if check.Finite(x) {
 		return nil
 	}
-	return invalid("%s is %v, want a finite number", name, x)
+	return pkg.Invalid("%s is %v, want a finite number", name, x)
 }
 
 func positive(name string, x float64) error {
 	if x > 0 && x <= math.MaxFloat64 {
 		return nil
 	}
-	return invalid("%s is %v, want a finite number above 0", name, x)
+	return pkg.Invalid("%s is %v, want a finite number above 0", name, x)
 }
 
 func nonNegative(name string, x float64) error {
 	if x >= 0 && x <= math.MaxFloat64 {
 		return nil
 	}
-	return invalid("%s is %v, want a finite number of at least 0", name, x)
+	return pkg.Invalid("%s is %v, want a finite number of at least 0", name, x)
 }
 
 func locationScale(loc, scale float64) error {
@@ -56,24 +47,24 @@ func within[T int | int64 | float64](name string, x, lo, hi T) error {
 	if lo <= x && x <= hi {
 		return nil
 	}
-	return invalid("%s is %v, want from %v to %v", name, x, lo, hi)
+	return pkg.Invalid("%s is %v, want from %v to %v", name, x, lo, hi)
 }
 
 func ordered(lo, hi float64) error {
 	if lo < hi {
 		return nil
 	}
-	return invalid("lo is %v and hi is %v, want lo < hi", lo, hi)
+	return pkg.Invalid("lo is %v and hi is %v, want lo < hi", lo, hi)
 }
 
 // each applies a check to every element of a list that must not be empty.
-func each(name string, list []float64, check func(string, float64) error) error {
+func each(name string, list []float64, test func(string, float64) error) error {
 	if len(list) == 0 {
-		return invalid("%s is empty", name)
+		return pkg.Invalid("%s is empty", name)
 	}
 	for i, x := range list {
-		if check(name, x) != nil {
-			return check(fmt.Sprintf("%s[%d]", name, i), x)
+		if test(name, x) != nil {
+			return test(fmt.Sprintf("%s[%d]", name, i), x)
 		}
 	}
 	return nil
@@ -91,16 +82,4 @@ func mustHaveLen(got, dim int) {
 func mustHaveLens(dst, src []float64, dim int) {
 	mustHaveLen(len(dst), dim)
 	mustHaveLen(len(src), dim)
-}
-
-// isNil reports whether v is nil or holds a nil pointer or function.
-func isNil(v any) bool {
-	switch value := reflect.ValueOf(v); value.Kind() {
-	case reflect.Invalid:
-		return true
-	case reflect.Pointer, reflect.Func:
-		return value.IsNil()
-	default:
-		return false
-	}
 }

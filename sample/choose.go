@@ -15,7 +15,7 @@ func Choose(r *rng.Rand, dst []int, n int) error {
 	k := len(dst)
 	switch {
 	case n < k:
-		return invalid("cannot choose %d of %d items without replacement", k, n)
+		return pkg.Invalid("cannot choose %d of %d items without replacement", k, n)
 	case k <= 64:
 		chooseFew(r, dst, n)
 	case n/16 < k:
@@ -62,7 +62,7 @@ func chooseSparse(r *rng.Rand, dst []int, n int) {
 // For weighted ones, see [Categorical].
 func ChooseWithReplacement(r *rng.Rand, dst []int, n int) error {
 	if n < min(len(dst), 1) {
-		return invalid("cannot choose %d of %d items", len(dst), n)
+		return pkg.Invalid("cannot choose %d of %d items", len(dst), n)
 	}
 	for i := range dst {
 		dst[i] = r.IntN(n)
@@ -82,7 +82,7 @@ func ChooseWeighted(r *rng.Rand, dst []int, weights []float64) error {
 		return err
 	}
 	if n := floats.Count(func(w float64) bool { return w > 0 }, weights); n < len(dst) {
-		return invalid("cannot choose %d without replacement when %d weights are above 0", len(dst), n)
+		return pkg.Invalid("cannot choose %d without replacement when %d weights are above 0", len(dst), n)
 	}
 	if len(dst) == 0 {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -15,8 +16,12 @@ const (
 	maxCovarianceDim = 4096
 
 	// covarianceSlack is how far from positive semidefinite a correlation
-	// matrix may be and still count as rounded rather than wrong.
+	// matrix may be and still count as exact.
 	covarianceSlack = 1e-8
+
+	// maxCorrelationError is how far it may be and still count as rounded rather
+	// than wrong. Such a change takes some 1e8 draws to see.
+	maxCorrelationError = 1e-4
 )
 
 // An ellipse is the map x = mean + Lz, where LLᵀ is a covariance matrix.
@@ -40,104 +45,47 @@ func newEllipse(mean []float64, name string, cov mat.Symmetric) (ellipse, error)
 	if err := cmp.Or(each("mean", mean, finite), within("the length of mean", n, 1, maxCovarianceDim)); err != nil {
 		return ellipse{}, err
 	}
-	if isNil(cov) {
-		return ellipse{}, invalid("%s is nil", name)
+	if check.IsNil(cov) {
+		return ellipse{}, pkg.Invalid("%s is nil", name)
 	}
 	if m := cov.SymmetricDim(); m != n {
-		return ellipse{}, invalid("%s is %d × %d, want %d × %d to match mean", name, m, m, n, n)
+		return ellipse{}, pkg.Invalid("%s is %d × %d, want %d × %d to match mean", name, m, m, n, n)
 	}
+	e := blankEllipse(mean, cov)
 	sd, corr, err := correlation(name, cov)
-	if err != nil {
+	switch {
+	case err == nil && e.factorExact(corr):
+	case e.factorCancelled():
+		sd = nil
+	case err != nil:
 		return ellipse{}, err
+	case !e.factorNoisy(corr, covarianceSlack, maxCorrelationError):
+		return ellipse{}, pkg.Invalid("%s is not positive semidefinite; if that is only by rounding, add a little to its diagonal", name)
 	}
-	e := ellipse{mean: slices.Clone(mean), factor: make([]float64, n*(n+1)/2)}
-	if !e.factorDefinite(corr) && !e.factorPivoted(corr) {
-		return ellipse{}, invalid("%s is not positive semidefinite", name)
-	}
-	for i := range n {
-		for j := range i + 1 {
-			e.cov = append(e.cov, cov.At(i, j))
-			row(e.factor, i)[j] *= sd[e.coordinate(i)]
-		}
-	}
-	if e.rank == n {
-		e.invert()
-	}
+	e.finish(sd)
 	return e, nil
 }
 
-// correlation splits a covariance into standard deviations and correlations,
-// so that no decision about rank depends on the units of the coordinates.
-func correlation(name string, cov mat.Symmetric) (sd []float64, corr *mat.SymDense, err error) {
-	n := cov.SymmetricDim()
-	sd, corr = make([]float64, n), mat.NewSymDense(n, nil)
-	for i := range n {
-		sd[i] = math.Sqrt(cov.At(i, i))
-		if !isFinite(sd[i]) {
-			return nil, nil, invalid("%s[%d][%d] is %v, want a finite variance of at least 0", name, i, i, cov.At(i, i))
-		}
+// blankEllipse returns an ellipse that has yet to be factored.
+func blankEllipse(mean []float64, cov mat.Symmetric) ellipse {
+	e := ellipse{mean: slices.Clone(mean)}
+	for i := range mean {
 		for j := range i + 1 {
-			c := cov.At(i, j)
-			if c == 0 {
-				continue
-			}
-			rho := c / sd[i] / sd[j]
-			if possible := math.Abs(rho) <= 1+covarianceSlack; !possible {
-				return nil, nil, invalid("%s is not positive semidefinite: [%d][%d] is %v, a correlation of %v", name, i, j, c, rho)
-			}
-			corr.SetSym(i, j, rho)
+			e.cov = append(e.cov, cov.At(i, j))
 		}
 	}
-	return sd, corr, nil
+	e.factor = make([]float64, len(e.cov))
+	return e
 }
 
-// factorDefinite tries the plain Cholesky factor, which varies smoothly with
-// the matrix and so suits common random numbers.
-func (e *ellipse) factorDefinite(corr *mat.SymDense) bool {
-	var c mat.Cholesky
-	if !c.Factorize(corr) {
-		return false
+// finish turns the factor of a correlation matrix into that of the covariance,
+// unless sd is nil, and inverts it if it can.
+func (e *ellipse) finish(sd []float64) {
+	for i := range sd {
+		floats.Scale(sd[e.coordinate(i)], row(e.factor, i))
 	}
-	u := c.RawU()
-	for i := range e.mean {
-		if u.At(i, i) < 1e-4 {
-			return false // the rank is in doubt
-		}
-	}
-	e.setFactor(u, len(e.mean))
-	return true
-}
-
-// factorPivoted factors a matrix that is singular or nearly so, and reports
-// whether the factor reproduces it.
-func (e *ellipse) factorPivoted(corr *mat.SymDense) bool {
-	n := len(e.mean)
-	clear(e.factor)
-	if mat.Trace(corr) == 0 {
-		return true // every coordinate is constant
-	}
-	var c mat.PivotedCholesky
-	c.Factorize(corr, 8*float64(n)*0x1p-52)
-	e.order = c.ColumnPivots(nil)
-	e.setFactor(c.RawU(), c.Rank())
-	for i := e.rank; i < n; i++ {
-		for j := e.rank; j <= i; j++ {
-			residual := corr.At(e.order[i], e.order[j]) - dot(row(e.factor, j), row(e.factor, i))
-			if small := math.Abs(residual) <= covarianceSlack; !small {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// setFactor takes the transpose of the first rank rows of u.
-func (e *ellipse) setFactor(u mat.Triangular, rank int) {
-	e.rank = rank
-	for i := range e.mean {
-		for j := range min(i+1, rank) {
-			row(e.factor, i)[j] = u.At(j, i)
-		}
+	if e.rank == len(e.mean) {
+		e.invert()
 	}
 }
 
@@ -209,7 +157,7 @@ func (e *ellipse) distance(x []float64) float64 {
 		z := e.whiten(x, i)
 		sum += z * z
 	}
-	if isFinite(sum) {
+	if check.Finite(sum) {
 		return math.Sqrt(sum)
 	}
 	if floats.HasNaN(x) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/floats"
@@ -91,7 +92,7 @@ func (d Dirichlet) Fill(r *rng.Rand, dst []float64) { fillRows(r, dst, d.Dim(), 
 // It is -Inf unless the shares sum to within 1e-9 of 1.
 func (d Dirichlet) LogProb(x []float64) float64 {
 	mustHaveLen(len(x), d.Dim())
-	total := floats.Sum(x)
+	total := numeric.Sum(x)
 	if inside := math.Abs(total-1) <= 1e-9 && slices.Min(x) >= 0; !inside {
 		return outside(total, d.sum)
 	}

@@ -295,6 +295,13 @@ func TestSettingsRecordEveryParameter(t *testing.T) {
 			sample.AsFloat(must(sample.NewCategorical([]float64{1, v}))), must(sample.NewInverse(distuv.Exponential{Rate: v})),
 			must(sample.NewTruncated(must(sample.NewExponential(v)), 0, 1)), must(sample.NewTruncated(must(sample.NewExponential(1)), v, 1)),
 			must(sample.NewMixture([]float64{1, v}, must(sample.NewExponential(1)), must(sample.NewExponential(2)))),
+			must(sample.NewWishart(2+v, cov(0))), must(sample.NewWishart(2, cov(v))), must(sample.NewLKJ(2, v)),
+			must(sample.NewGaussianCopula(cov(v), sample.Kendall)), must(sample.NewStudentTCopula(cov(v), sample.Kendall, 3)),
+			must(sample.NewStudentTCopula(cov(0), sample.Kendall, 3+v)), must(sample.NewGumbelCopula(2, v, sample.Kendall)),
+			must(sample.NewJoint(must(sample.NewClaytonCopula(2, v, sample.Kendall)), must(sample.NewExponential(1)), must(sample.NewExponential(1)))),
+			must(sample.NewBrownian([]float64{v}, sample.BrownianOptions{})), must(sample.NewBrownian([]float64{1}, sample.BrownianOptions{Cov: cov(v)})),
+			must(sample.NewBrownian([]float64{1}, sample.BrownianOptions{Drift: []float64{v}})),
+			must(sample.NewBrownian([]float64{v}, sample.BrownianOptions{Construction: sample.Steps})),
 			must(sample.InvertCDF(power(4*v), 0, 1, sample.InvertOptions{})),
 		} {
 			assert.NotContains(t, seen, record(d), "%T", d)

@@ -112,11 +112,11 @@ type MultiEmpirical struct {
 // They must be finite and of one length, and there must be at least one.
 func NewMultiEmpirical(points [][]float64) (MultiEmpirical, error) {
 	if len(points) == 0 {
-		return MultiEmpirical{}, invalid("points is empty")
+		return MultiEmpirical{}, pkg.Invalid("points is empty")
 	}
 	for i, x := range points {
 		if len(x) != len(points[0]) {
-			return MultiEmpirical{}, invalid("points[%d] has length %d, want %d like points[0]", i, len(x), len(points[0]))
+			return MultiEmpirical{}, pkg.Invalid("points[%d] has length %d, want %d like points[0]", i, len(x), len(points[0]))
 		}
 		if each("", x, finite) != nil {
 			return MultiEmpirical{}, each(fmt.Sprintf("points[%d]", i), x, finite)

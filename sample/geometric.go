@@ -101,7 +101,7 @@ func NewNegativeBinomial(n, p float64) (NegativeBinomial, error) {
 	// A gamma variate exceeds n + √(2tn) + t with probability under exp(−t).
 	scale := (1 - p) / p
 	if reach := scale * (n + 10*math.Sqrt(n) + 50); reach > maxMean {
-		return NegativeBinomial{}, invalid("n is %v and p is %v, so draws may reach %.3g, want at most %v", n, p, reach, maxMean)
+		return NegativeBinomial{}, pkg.Invalid("n is %v and p is %v, so draws may reach %.3g, want at most %v", n, p, reach, maxMean)
 	}
 	return NegativeBinomial{n, p, Gamma{n, scale, newUnitGamma(n)}}, nil
 }

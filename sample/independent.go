@@ -1,9 +1,9 @@
 package sample
 
 import (
-	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -47,21 +47,7 @@ func (d Independent) Sample(r *rng.Rand, dst []float64) { sampleEach(r, dst, d.m
 func (d Independent) Fill(r *rng.Rand, dst []float64) { fillRows(r, dst, d.Dim(), d.Sample) }
 
 // LogProb returns the logarithm of the density at x.
-func (d Independent) LogProb(x []float64) float64 {
-	mustHaveLen(len(x), d.Dim())
-	if d.marginals == nil {
-		return math.NaN()
-	}
-	sum := 0.0
-	for i, m := range d.marginals {
-		logProb := m.LogProb(x[i])
-		if math.IsInf(logProb, -1) {
-			return logProb // even if another coordinate is at a pole
-		}
-		sum += logProb
-	}
-	return sum
-}
+func (d Independent) LogProb(x []float64) float64 { return logProbEach(x, d.marginals) }
 
 // HasQuantile reports whether every marginal has a quantile function, as all in
 // this package but [Stable] do. A marginal of your own must be a [Quantiler].
@@ -122,11 +108,11 @@ func (IndependentSampler) IsIndependent() bool { return true }
 // checkParts checks a list of the distributions that another is made from.
 func checkParts[D any](name string, parts []D) error {
 	if len(parts) == 0 {
-		return invalid("%s is empty", name)
+		return pkg.Invalid("%s is empty", name)
 	}
 	for i, d := range parts {
-		if isNil(d) {
-			return invalid("%s[%d] is nil", name, i)
+		if check.IsNil(d) {
+			return pkg.Invalid("%s[%d] is nil", name, i)
 		}
 	}
 	return nil

@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -30,17 +31,17 @@ type Inverse struct {
 // cannot report an error, it checks at a few points that they are numbers and
 // do not decrease.
 func NewInverse(q Quantiler) (Inverse, error) {
-	if isNil(q) {
-		return Inverse{}, invalid("q is nil")
+	if check.IsNil(q) {
+		return Inverse{}, pkg.Invalid("q is nil")
 	}
 	before := math.Inf(-1)
 	for _, p := range [...]float64{0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999} {
 		x := q.Quantile(p)
 		if math.IsNaN(x) {
-			return Inverse{}, notFinite("the quantile at p = %v is NaN", p)
+			return Inverse{}, pkg.NotFinite("the quantile at p = %v is NaN", p)
 		}
 		if x < before {
-			return Inverse{}, invalid("the quantile falls from %v to %v at p = %v", before, x, p)
+			return Inverse{}, pkg.Invalid("the quantile falls from %v to %v at p = %v", before, x, p)
 		}
 		before = x
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/special"
 )
 
@@ -93,13 +94,44 @@ func atScore(d Univariate, z float64) float64 {
 		return exp(d.log.at(z))
 	}
 	tail := special.NormalCDF(-math.Abs(z))
-	if isFinite(z) {
+	if check.Finite(z) {
 		tail = max(tail, math.SmallestNonzeroFloat64)
 	}
 	if z > 0 {
 		return inverseSurvival(d, tail)
 	}
 	return quantile(d, tail)
+}
+
+// scoreOf is the inverse of atScore.
+func scoreOf(d Univariate, x float64) float64 {
+	switch d := d.(type) {
+	case Normal:
+		return d.score(x)
+	case LogNormal:
+		return d.log.score(log(x))
+	}
+	p := cdf(d, x)
+	if p > 0.5 {
+		return clampScore(-normalQuantile(survival(d, x)))
+	}
+	return clampScore(normalQuantile(p))
+}
+
+func logProbEach[M Univariate](x []float64, marginals []M) float64 {
+	mustHaveLen(len(x), len(marginals))
+	if marginals == nil {
+		return math.NaN()
+	}
+	sum := 0.0
+	for i, m := range marginals {
+		term := logProb(m, x[i])
+		if math.IsInf(term, -1) {
+			return term // even if another coordinate is at a pole
+		}
+		sum += term
+	}
+	return sum
 }
 
 func quantileEach[M Univariate](dst, p []float64, marginals []M) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -35,7 +36,7 @@ func weighComponents[C any](weights []float64, components []C) (Categorical, []C
 		return Categorical{}, nil, err
 	}
 	if len(weights) != len(components) {
-		return Categorical{}, nil, invalid("there are %d weights for %d components", len(weights), len(components))
+		return Categorical{}, nil, pkg.Invalid("there are %d weights for %d components", len(weights), len(components))
 	}
 	var kept []C
 	for i, c := range components {
@@ -62,7 +63,7 @@ func logMix(probs []float64, logProb func(i int) float64) float64 {
 
 // logAdd returns log(eᵃ + eᵇ).
 func logAdd(a, b float64) float64 {
-	if top := max(a, b); isFinite(top) {
+	if top := max(a, b); check.Finite(top) {
 		return top + special.Softplus(min(a, b)-top)
 	}
 	return max(a, b)
@@ -165,7 +166,7 @@ func NewMultiMixture(weights []float64, components ...montecarlo.Distribution) (
 	}
 	for i, c := range components {
 		if dim := components[0].Dim(); c.Dim() != dim || dim < 1 {
-			return MultiMixture{}, invalid("components[%d] has dimension %d, want the same for all and at least 1", i, c.Dim())
+			return MultiMixture{}, pkg.Invalid("components[%d] has dimension %d, want the same for all and at least 1", i, c.Dim())
 		}
 	}
 	return MultiMixture{pick, kept}, nil

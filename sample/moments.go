@@ -3,8 +3,9 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/special"
-	"gonum.org/v1/gonum/floats"
 )
 
 // momentsOf returns d's own mean and variance, or else integrates its quantiles.
@@ -34,7 +35,7 @@ func integrateMoments(d any, preciseUpper bool) (mean, variance float64) {
 			tailIntegral(upperDepth, func(q float64) float64 { return f(inverseSurvival(d, q)) })
 	}
 	mean = median + expect(func(x float64) float64 { return x - median })
-	if !isFinite(mean) {
+	if !check.Finite(mean) {
 		return mean, math.Abs(mean)
 	}
 	return mean, expect(func(x float64) float64 { return square(x - mean) })
@@ -48,7 +49,7 @@ func tailIntegral(depth float64, f func(p float64) float64) float64 {
 		p := math.Exp2(-s)
 		return f(p) * p * math.Ln2
 	}
-	for depth > 4 && !isFinite(g(depth)) {
+	for depth > 4 && !check.Finite(g(depth)) {
 		depth = math.Ceil(depth / 2)
 	}
 	var edges []float64
@@ -83,11 +84,11 @@ func (p *pool) moments() (mean, variance float64) {
 	if len(p.weights) == 0 {
 		return math.NaN(), math.NaN()
 	}
-	total := floats.SumCompensated(p.weights)
+	total := numeric.Sum(p.weights)
 	for i, w := range p.weights {
 		mean += w / total * p.means[i]
 	}
-	if !isFinite(mean) {
+	if !check.Finite(mean) {
 		return mean, math.Abs(mean)
 	}
 	for i, w := range p.weights {

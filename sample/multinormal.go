@@ -16,8 +16,10 @@ type MultiNormal struct {
 }
 
 // NewMultiNormal returns the normal distribution with the given mean and
-// covariance, which it copies. The covariance must be positive semidefinite,
-// to within 1e-8 in each correlation, and at most 4,096 × 4,096.
+// covariance, which it copies. The covariance must be at most 4,096 × 4,096, and
+// positive semidefinite up to rounding: to within 1e-4 in each correlation, or
+// to within the error of the subtraction that made it, as in the posterior of a
+// Gaussian process.
 func NewMultiNormal(mean []float64, cov mat.Symmetric) (MultiNormal, error) {
 	e, err := newEllipse(mean, "cov", cov)
 	return MultiNormal{e}, err
@@ -92,9 +94,13 @@ func NewMultiStudentT(mean []float64, scale mat.Symmetric, nu float64) (MultiStu
 	if err != nil {
 		return MultiStudentT{}, err
 	}
-	dim := float64(len(mean))
+	return newMultiStudentT(e, nu), nil
+}
+
+func newMultiStudentT(e ellipse, nu float64) MultiStudentT {
+	dim := float64(len(e.mean))
 	logPeak := special.LogGammaStep(half(nu), dim/2) - dim*logSqrt2Pi - e.logDet
-	return MultiStudentT{e, nu, tMixer{newUnitGamma(half(nu))}, logPeak}, nil
+	return MultiStudentT{e, nu, tMixer{newUnitGamma(half(nu))}, logPeak}
 }
 
 // Dim returns the length of a draw.
@@ -119,4 +125,31 @@ func (t MultiStudentT) Fill(r *rng.Rand, dst []float64) { fillRows(r, dst, t.Dim
 // LogProb returns the logarithm of the density at x, or NaN if Rank < Dim.
 func (t MultiStudentT) LogProb(x []float64) float64 {
 	return t.logPeak - (t.nu+float64(len(x)))/2*log1pSquare(t.shape.distance(x), math.Sqrt(t.nu))
+}
+
+// Quantile overwrites dst with the image of the point p of the open unit cube,
+// as [MultiNormal.Quantile] does.
+func (t MultiStudentT) Quantile(dst, p []float64) {
+	mustHaveLens(dst, p, t.Dim())
+	simd.FillNormalQuantile(dst, p)
+	t.FromNormal(dst, dst)
+}
+
+// FromNormal is Quantile at the point whose standard normal quantiles are z.
+func (t MultiStudentT) FromNormal(dst, z []float64) {
+	mustHaveLens(dst, z, t.Dim())
+	sphericalT(dst, z, t.nu)
+	t.shape.apply(dst, 1)
+}
+
+// sphericalT turns independent normal scores into a t vector with the identity
+// as its scale. Given k coordinates, the next is a t of nu + k degrees of freedom.
+func sphericalT(dst, z []float64, nu float64) {
+	radius := math.Sqrt(nu)
+	for k, score := range z {
+		dof := nu + float64(k)
+		t := special.StudentQuantile(dof, special.NormalCDF(-math.Abs(score)))
+		dst[k] = math.Copysign(t*(radius/math.Sqrt(dof)), score)
+		radius = math.Hypot(radius, dst[k])
+	}
 }

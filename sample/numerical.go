@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
@@ -71,20 +72,20 @@ func InvertCDF(cdf func(x float64) float64, lo, hi float64, opt InvertOptions) (
 	}
 	f.ceiling = 1 + f.uError/10
 	base, top := 0.0, 1.0
-	if isFinite(lo) {
+	if check.Finite(lo) {
 		base = f.eval(lo)
 	}
-	if isFinite(hi) {
+	if check.Finite(hi) {
 		top = f.eval(hi)
 	}
 	if resolved := (top-base)*f.uError > 0x1p-49*top; !resolved {
-		f.fail(invalid("cdf goes from %v at lo to %v at hi, too little of a rise for a u-error of %v; try InvertDensity", base, top, f.uError))
+		f.fail(pkg.Invalid("cdf goes from %v at lo to %v at hi, too little of a rise for a u-error of %v; try InvertDensity", base, top, f.uError))
 	}
 	share := func(x float64) float64 { return (f.eval(x) - base) / (top - base) }
-	if !isFinite(lo) {
+	if !check.Finite(lo) {
 		lo = f.reach(f.anchors[0], -1, share)
 	}
-	if !isFinite(hi) {
+	if !check.Finite(hi) {
 		hi = f.reach(f.anchors[len(f.anchors)-1], 1, func(x float64) float64 { return 1 - share(x) })
 	}
 	return f.fit(share, lo, hi)
@@ -177,19 +178,19 @@ type inversion struct {
 
 func newInversion(name string, function func(float64) float64, lo, hi float64, opt InvertOptions) (*inversion, error) {
 	if function == nil {
-		return nil, invalid("%s is nil", name)
+		return nil, pkg.Invalid("%s is nil", name)
 	}
 	f := &inversion{name: name, function: function, ceiling: math.MaxFloat64, lo: lo, hi: hi, uError: cmp.Or(opt.UError, 1e-10)}
 	if err := cmp.Or(ordered(lo, hi), within("UError", f.uError, 1e-13, 1e-4)); err != nil {
 		return nil, err
 	}
 	for i, x := range opt.Points {
-		if inside := isFinite(x) && lo <= x && x <= hi; !inside {
-			return nil, invalid("Points[%d] is %v, want a finite number from %v to %v", i, x, lo, hi)
+		if inside := check.Finite(x) && lo <= x && x <= hi; !inside {
+			return nil, pkg.Invalid("Points[%d] is %v, want a finite number from %v to %v", i, x, lo, hi)
 		}
 	}
 	for _, x := range append([]float64{lo, 0, hi}, opt.Points...) {
-		if isFinite(x) && lo <= x && x <= hi {
+		if check.Finite(x) && lo <= x && x <= hi {
 			f.anchors = append(f.anchors, x)
 		}
 	}
@@ -206,7 +207,7 @@ func (f *inversion) fail(err error) {
 
 func (f *inversion) eval(x float64) float64 {
 	if f.evals++; f.evals == maxInversionEvals {
-		f.fail(invalid("%s is too rough near x = %v for a u-error of %v within %d evaluations", f.name, x, f.uError, maxInversionEvals))
+		f.fail(pkg.Invalid("%s is too rough near x = %v for a u-error of %v within %d evaluations", f.name, x, f.uError, maxInversionEvals))
 	}
 	if f.err != nil {
 		return 0
@@ -217,10 +218,10 @@ func (f *inversion) eval(x float64) float64 {
 		return y
 	case y < 0 && y > -f.uError/10 && f.isCDF(): // rounding
 		return 0
-	case isFinite(y):
-		f.fail(invalid("%s is %v at x = %v", f.name, y, x))
+	case check.Finite(y):
+		f.fail(pkg.Invalid("%s is %v at x = %v", f.name, y, x))
 	case f.isCDF() || !slices.Contains(f.anchors, x):
-		f.fail(notFinite("%s is %v at x = %v", f.name, y, x))
+		f.fail(pkg.NotFinite("%s is %v at x = %v", f.name, y, x))
 	}
 	return 0 // a density's pole or 0/0 at an anchor has no probability
 }
@@ -234,8 +235,8 @@ const tailShare = 0.05
 func (f *inversion) reach(from, direction float64, tail func(float64) float64) float64 {
 	for step := 1.0; f.err == nil; step *= 2 {
 		x := from + direction*step
-		if !isFinite(x) {
-			f.fail(invalid("%s does not tend to %v as x goes to %v", f.name, max(direction, 0), x))
+		if !check.Finite(x) {
+			f.fail(pkg.Invalid("%s does not tend to %v as x goes to %v", f.name, max(direction, 0), x))
 		} else if tail(x) <= tailShare*f.uError {
 			return x
 		}

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // An area is the distribution function of a density, by quadrature. It first
@@ -50,7 +51,7 @@ func integrateDensity(f *inversion) *area {
 	}
 	a.accumulate()
 	if a.total < 1e-290 {
-		a.fail(invalid("density is 0, or all but 0, wherever it was tried; scale it up, or give a place where it is not in Points"))
+		a.fail(pkg.Invalid("density is 0, or all but 0, wherever it was tried; scale it up, or give a place where it is not in Points"))
 	}
 	return a
 }
@@ -116,12 +117,12 @@ func (a *area) searchFrom(anchor, end float64) {
 
 	outward := ray{area: a, anchor: anchor}
 	for offset = start; at(offset) != end; offset *= 2 {
-		if !isFinite(end) && a.far > 0 && math.Abs(offset)/searchReach > a.far {
+		if !check.Finite(end) && a.far > 0 && math.Abs(offset)/searchReach > a.far {
 			return
 		}
-		if !isFinite(at(2 * offset)) {
+		if !check.Finite(at(2 * offset)) {
 			if !outward.faded {
-				a.fail(invalid("density has too heavy a tail towards %v: its integral does not converge in the range of a float64", end))
+				a.fail(pkg.Invalid("density has too heavy a tail towards %v: its integral does not converge in the range of a float64", end))
 			}
 			return
 		}
@@ -194,8 +195,8 @@ func (a *area) accumulate() {
 		mass := a.panels[i].mass - lost
 		sum, lost = sum+mass, sum+mass-sum-mass
 	}
-	if a.total = sum; !isFinite(sum) {
-		a.fail(invalid("the integral of density overflows or does not converge"))
+	if a.total = sum; !check.Finite(sum) {
+		a.fail(pkg.Invalid("the integral of density overflows or does not converge"))
 	}
 }
 

@@ -3,6 +3,8 @@ package sample
 import (
 	"math"
 	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
 // degree is that of the polynomial pieces.
@@ -53,7 +55,7 @@ func (f *inversion) fit(cdf func(float64) float64, lo, hi float64) (NumericalInv
 	w := fitter{inversion: f, cdf: cdf}
 	w.cover(lo, hi, cdf(lo), cdf(hi))
 	if len(w.pieces) == 0 {
-		f.fail(invalid("%s has no probability from %v to %v", f.name, lo, hi))
+		f.fail(pkg.Invalid("%s has no probability from %v to %v", f.name, lo, hi))
 	}
 	if f.err != nil {
 		return NumericalInverse{}, f.err
@@ -87,17 +89,17 @@ func (w *fitter) cover(x0, x1, u0, u1 float64) {
 	switch fall := max(u0-u, u-u1); {
 	case w.err != nil:
 	case fall > w.uError/10:
-		w.fail(invalid("the distribution function falls by %.3g between x = %v and %v", fall, x0, x1))
+		w.fail(pkg.Invalid("the distribution function falls by %.3g between x = %v and %v", fall, x0, x1))
 	case rise <= 0x1p-1000: // a gap
 	case len(w.pieces) == maxPieces:
-		w.fail(invalid("%s is too rough near x = %v for a u-error of %v", w.name, x0, w.uError))
-	case isFinite(x1-x0) && (rise <= fitShare*w.uError || w.interpolate(&p)):
+		w.fail(pkg.Invalid("%s is too rough near x = %v for a u-error of %v", w.name, x0, w.uError))
+	case check.Finite(x1-x0) && (rise <= fitShare*w.uError || w.interpolate(&p)):
 		w.pieces = append(w.pieces, p)
 	case divisible:
 		w.cover(x0, mid, u0, u)
 		w.cover(mid, x1, u, u1)
 	default:
-		w.fail(invalid("a probability of about %.2g lies within the rounding of x = %v, too much for a u-error of %v; "+
+		w.fail(pkg.Invalid("a probability of about %.2g lies within the rounding of x = %v, too much for a u-error of %v; "+
 			"shift that point to 0 or raise UError", rise, x0, w.uError))
 	}
 }

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -32,7 +33,7 @@ func (d PERT) Fill(r *rng.Rand, dst []float64) { fill(r, dst, d.Sample) }
 // LogProb returns the logarithm of the density at x.
 func (d PERT) LogProb(x float64) float64 {
 	flat := d.span.LogProb(x)
-	if !isFinite(flat) {
+	if !check.Finite(flat) {
 		return flat
 	}
 	a, b, s := d.beta.a, d.beta.b, d.share(x)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -43,7 +44,7 @@ type Rejection struct {
 // proposal is checked against that, but where the proposal never goes nothing
 // can be.
 func NewRejection(logTarget func(x float64) float64, proposal Continuous, logBound float64, opt RejectionOptions) (Rejection, error) {
-	rule, err := newRejectionRule(isNil(logTarget), isNil(proposal), logBound, opt)
+	rule, err := newRejectionRule(check.IsNil(logTarget), check.IsNil(proposal), logBound, opt)
 	if err != nil {
 		return Rejection{}, err
 	}
@@ -97,7 +98,7 @@ type MultiRejection struct {
 //
 // must hold.
 func NewMultiRejection(target montecarlo.Target, proposal montecarlo.Distribution, logBound float64, opt RejectionOptions) (MultiRejection, error) {
-	rule, err := newRejectionRule(isNil(target), isNil(proposal), logBound, opt)
+	rule, err := newRejectionRule(check.IsNil(target), check.IsNil(proposal), logBound, opt)
 	if err != nil {
 		return MultiRejection{}, err
 	}
@@ -162,9 +163,9 @@ type rejectionRule struct {
 func newRejectionRule(noTarget, noProposal bool, logBound float64, opt RejectionOptions) (rejectionRule, error) {
 	switch {
 	case noTarget:
-		return rejectionRule{}, invalid("the target is nil")
+		return rejectionRule{}, pkg.Invalid("the target is nil")
 	case noProposal:
-		return rejectionRule{}, invalid("the proposal is nil")
+		return rejectionRule{}, pkg.Invalid("the proposal is nil")
 	}
 	err := cmp.Or(finite("logBound", logBound), within("MaxTries", opt.MaxTries, 0, math.MaxInt64))
 	return rejectionRule{logBound, cmp.Or(opt.MaxTries, 10_000_000)}, err
@@ -180,7 +181,7 @@ func (s rejectionRule) accept(r *rng.Rand, x []float64, logTarget, logProposal f
 	// A tight bound touches the target, so allow for rounding.
 	excess := logWeight - s.logBound
 	if excess > 1e-12+1e-14*(math.Abs(logTarget)+math.Abs(logProposal)) {
-		return false, invalid("logBound is %v, too low: at x = %s it must be at least %v", s.logBound, point(x), logWeight)
+		return false, pkg.Invalid("logBound is %v, too low: at x = %s it must be at least %v", s.logBound, point(x), logWeight)
 	}
 	if r.ExpFloat64() <= -excess {
 		return false, nil
@@ -191,9 +192,9 @@ func (s rejectionRule) accept(r *rng.Rand, x []float64, logTarget, logProposal f
 
 func (s rejectionRule) giveUp() error {
 	if s.maxTries == 0 {
-		return invalid("the rejection sampler is a zero value")
+		return pkg.Invalid("the rejection sampler is a zero value")
 	}
-	return invalid("all of %d proposals in a row were rejected; lower logBound, change the proposal or raise MaxTries", s.maxTries)
+	return pkg.Invalid("all of %d proposals in a row were rejected; lower logBound, change the proposal or raise MaxTries", s.maxTries)
 }
 
 // weigh returns the log of the target over the proposal at a proposed point.
@@ -204,7 +205,7 @@ func weigh(x []float64, logTarget, logProposal float64) (float64, error) {
 	case math.IsInf(logTarget, -1) && !math.IsNaN(logProposal):
 		return logTarget, nil
 	}
-	return 0, notFinite("at x = %s the target's log density is %v and the proposal's is %v", point(x), logTarget, logProposal)
+	return 0, pkg.NotFinite("at x = %s the target's log density is %v and the proposal's is %v", point(x), logTarget, logProposal)
 }
 
 // point formats a copy of x, so that x itself can stay on its owner's stack.

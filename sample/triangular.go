@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -43,7 +44,7 @@ func (t Triangular) Fill(r *rng.Rand, dst []float64) { fill(r, dst, t.Sample) }
 func (t Triangular) LogProb(x float64) float64 {
 	top := t.span.LogProb(x) + math.Ln2
 	switch {
-	case !isFinite(top) || x == t.mode:
+	case !check.Finite(top) || x == t.mode:
 		return top
 	case x < t.mode:
 		return top + log(shareOf(x, t.span.lo, t.mode))

@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/special"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -45,15 +46,15 @@ const (
 // in 10,000 or more. An interval whose probability underflows, or is lost in the
 // rounding of d's CDF and Survival, is an error.
 func NewTruncated(d Univariate, lo, hi float64) (Truncated, error) {
-	if isNil(d) {
-		return Truncated{}, invalid("d is nil")
+	if check.IsNil(d) {
+		return Truncated{}, pkg.Invalid("d is nil")
 	}
 	if err := ordered(lo, hi); err != nil {
 		return Truncated{}, err
 	}
 	t := truncate(d, lo, hi)
 	if !t.invertible && t.pilotHits() < minPilotHits {
-		return Truncated{}, invalid("fewer than %d of %d draws fell from %v to %v, too few for a distribution without CDF and Quantile",
+		return Truncated{}, pkg.Invalid("fewer than %d of %d draws fell from %v to %v, too few for a distribution without CDF and Quantile",
 			minPilotHits, pilotDraws, lo, hi)
 	}
 	tail := t.end.Lower
@@ -61,7 +62,7 @@ func NewTruncated(d Univariate, lo, hi float64) (Truncated, error) {
 		tail = min(tail, t.start.Upper)
 	}
 	if t.mass <= max(minResolvedShare*tail, 0x1p-960) { // leaving room for the least uniform
-		return Truncated{}, invalid("the probability from %v to %v is %.3g, too little to resolve", lo, hi, t.mass)
+		return Truncated{}, pkg.Invalid("the probability from %v to %v is %.3g, too little to resolve", lo, hi, t.mass)
 	}
 	return t, nil
 }

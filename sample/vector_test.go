@@ -57,6 +57,14 @@ func vectors() map[string]vector {
 		"Ball":               must(sample.NewBall(3)),
 		"MultiEmpirical":     must(sample.NewMultiEmpirical([][]float64{{1, 2}, {3, 4}})),
 		"MultiMixture":       must(sample.NewMultiMixture([]float64{1, 2}, must(sample.NewBall(3)), must(sample.NewMultiNormal(mean3, cov3)))),
+		"Wishart":            must(sample.NewWishart(4, cov3)),
+		"LKJ":                must(sample.NewLKJ(3, 2)),
+		"Brownian":           must(sample.NewBrownian([]float64{1, 2, 4}, sample.BrownianOptions{Cov: cov3})),
+		"Principal":          must(sample.NewBrownian([]float64{1, 2, 4}, sample.BrownianOptions{Construction: sample.PrincipalComponents})),
+		"GaussianCopula":     copulas3()["Gaussian"],
+		"StudentTCopula":     copulas3()["t"],
+		"ClaytonCopula":      copulas3()["Clayton"],
+		"Joint":              must(sample.NewJoint(copulas3()["Gumbel"], must(sample.NewNormal(0, 1)), must(sample.NewGamma(2, 3)), must(sample.NewLogistic(0, 1)))),
 		"Independent":        must(sample.NewIndependent(must(sample.NewNormal(0, 1)), must(sample.NewGamma(2, 3)))),
 		"IndependentSampler": must(sample.NewIndependentSampler(must(sample.NewLandau(0, 1)), sample.AsFloat(must(sample.NewPoisson(3))))),
 	}
@@ -76,13 +84,18 @@ func TestVectorContracts(t *testing.T) {
 			assert.Less(t, floats.Norm(many, 1), math.Inf(1), "stuck words")
 
 			density, hasDensity := d.(montecarlo.Target)
-			assert.Zero(t, testing.AllocsPerRun(2, func() {
-				d.Sample(r, x)
-				d.Fill(r, many)
-				if hasDensity {
-					density.LogProb(x)
-				}
-			}))
+			calls := []func(){func() { d.Sample(r, x) }, func() { d.Fill(r, many[:d.Dim()]) }}
+			if hasDensity {
+				calls = append(calls, func() { density.LogProb(x) })
+			}
+			if m, ok := d.(mapper); ok {
+				p, image := slices.Repeat([]float64{0.3}, d.Dim()), make([]float64, d.Dim())
+				calls = append(calls, func() { m.Quantile(image, p) })
+			}
+			for _, call := range calls {
+				// Many runs, since under the race detector a sync.Pool drops a quarter of its items.
+				assert.Zero(t, testing.AllocsPerRun(300, call))
+			}
 			assert.Panics(t, func() { d.Sample(r, many[:d.Dim()+1]) })
 			assert.Panics(t, func() { d.Fill(r, many[:d.Dim()+1]) })
 

@@ -2,11 +2,15 @@ package sample
 
 import (
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/encode"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
 	"gonum.org/v1/gonum/floats"
@@ -16,22 +20,28 @@ import (
 // proposal stand for a target that is known only up to a constant. They are
 // immutable.
 type Weights struct {
-	probs    []float64 // sum to 1
-	logMean  float64
-	ess      float64
-	warnings montecarlo.Warnings
+	probs   []float64 // sum to 1
+	summary weightsSummary
+}
+
+// A weightsSummary is the part of Weights that goes into JSON and logs.
+type weightsSummary struct {
+	Len      int
+	ESS      float64
+	LogMean  montecarlo.Estimate
+	Warnings montecarlo.Warnings
 }
 
 // Importance fills dst with len(dst)/proposal.Dim() draws from the proposal,
 // one after another, and returns their weights for the target. The proposal
 // must reach everywhere that the target does, and should have heavier tails.
 func Importance(r *rng.Rand, dst []float64, target montecarlo.Target, proposal montecarlo.Distribution) (Weights, error) {
-	if isNil(target) || isNil(proposal) {
-		return Weights{}, invalid("the target or the proposal is nil")
+	if check.IsNil(target) || check.IsNil(proposal) {
+		return Weights{}, pkg.Invalid("the target or the proposal is nil")
 	}
 	dim := proposal.Dim()
 	if dim < 1 || len(dst) == 0 || len(dst)%dim != 0 {
-		return Weights{}, invalid("dst has length %d, want a multiple of the proposal's dimension, %d, above 0", len(dst), dim)
+		return Weights{}, pkg.Invalid("dst has length %d, want a multiple of the proposal's dimension, %d, above 0", len(dst), dim)
 	}
 	logWeights := make([]float64, 0, len(dst)/dim)
 	for x := range slices.Chunk(dst, dim) {
@@ -51,16 +61,16 @@ func Importance(r *rng.Rand, dst []float64, target montecarlo.Target, proposal m
 // errors that wrap [montecarlo.ErrNotFinite], as is every weight being 0.
 func NewWeights(logWeights []float64) (Weights, error) {
 	if len(logWeights) == 0 {
-		return Weights{}, invalid("logWeights is empty")
+		return Weights{}, pkg.Invalid("logWeights is empty")
 	}
 	for i, l := range logWeights {
 		if usable := l < math.Inf(1); !usable {
-			return Weights{}, notFinite("logWeights[%d] is %v", i, l)
+			return Weights{}, pkg.NotFinite("logWeights[%d] is %v", i, l)
 		}
 	}
 	top := slices.Max(logWeights)
 	if math.IsInf(top, -1) {
-		return Weights{}, notFinite("all %d log weights are -Inf: no draw fell where the target is", len(logWeights))
+		return Weights{}, pkg.NotFinite("all %d log weights are -Inf: no draw fell where the target is", len(logWeights))
 	}
 	probs := slices.Clone(logWeights)
 	floats.AddConst(-top, probs)
@@ -68,8 +78,14 @@ func NewWeights(logWeights []float64) (Weights, error) {
 	sum := floats.SumCompensated(probs)
 	shrinkBy(probs, sum)
 	n := float64(len(probs))
-	w := Weights{probs: probs, logMean: top + log(sum/n), ess: min(max(1/dot(probs, probs), 1), n)}
-	w.warnings = w.diagnose()
+	w := Weights{probs, weightsSummary{Len: len(probs), ESS: min(max(numeric.KishESS(probs), 1), n)}}
+	// Summing deviations keeps the digits that n/ESS − 1 would lose.
+	spread := 0.0
+	for _, p := range probs {
+		spread += (p - 1/n) * (p - 1/n)
+	}
+	w.summary.LogMean = w.estimate(top+log(sum/n), math.Sqrt(spread*n/(n-1)))
+	w.summary.Warnings = w.diagnose()
 	return w, nil
 }
 
@@ -81,39 +97,46 @@ func (w Weights) At(i int) float64 { return w.probs[i] }
 
 // ESS returns Kish's effective sample size, 1/Σw²: roughly how many draws from
 // the target itself would be as good.
-func (w Weights) ESS() float64 { return orNaN(w.ess) }
+func (w Weights) ESS() float64 { return orNaN(w.summary.ESS) }
 
 // Warnings returns the reasons to doubt estimates made with these weights:
 // [montecarlo.WarnDegenerateWeights], [montecarlo.WarnFewSamples] or
 // [montecarlo.WarnHeavyTails].
-func (w Weights) Warnings() montecarlo.Warnings { return slices.Clone(w.warnings) }
+func (w Weights) Warnings() montecarlo.Warnings { return slices.Clone(w.summary.Warnings) }
 
 // String gives the effective sample size, and any warnings on further lines.
 func (w Weights) String() string {
-	return strings.TrimSpace(fmt.Sprintf("%d weights, effective sample size %.1f\n%v", w.Len(), w.ESS(), w.warnings))
+	return strings.TrimSpace(fmt.Sprintf("%d weights, effective sample size %.1f\n%v", w.summary.Len, w.ESS(), w.summary.Warnings))
 }
 
 // LogMean estimates the log of the mean of the weights as they were given. If
 // the proposal is normalised, that is the log of the target's integral.
 func (w Weights) LogMean() montecarlo.Estimate {
-	n := float64(w.Len())
-	if n == 0 {
-		return noEstimate()
+	if w.summary.Len == 0 {
+		return check.NoEstimate()
 	}
-	// Summing deviations keeps the digits that n/ESS − 1 would lose.
-	spread := 0.0
-	for _, p := range w.probs {
-		spread += (p - 1/n) * (p - 1/n)
-	}
-	return w.estimate(w.logMean, math.Sqrt(spread*n/(n-1)))
+	return w.summary.LogMean
 }
+
+// MarshalJSON encodes Len, ESS, LogMean and Warnings, but not the weights
+// themselves. To keep those, store the log weights.
+func (w Weights) MarshalJSON() ([]byte, error) { return encode.JSON(w.summary) }
+
+// UnmarshalJSON restores ESS, LogMean, Warnings and String. Len is then 0.
+func (w *Weights) UnmarshalJSON(data []byte) error {
+	w.probs = nil
+	return encode.FromJSON(data, &w.summary)
+}
+
+// LogValue gives log/slog what MarshalJSON encodes.
+func (w Weights) LogValue() slog.Value { return encode.LogValue(w.summary) }
 
 // Mean estimates the mean, under the target, of a function whose values at the
 // draws are given. Values of weight 0 are ignored; the others must be finite.
 // The error is the jackknife's, and holds unless there are [Weights.Warnings].
 func (w Weights) Mean(values []float64) (montecarlo.Estimate, error) {
 	if len(values) != w.Len() || len(values) == 0 {
-		return noEstimate(), invalid("there are %d values for %d weights", len(values), w.Len())
+		return check.NoEstimate(), pkg.Invalid("there are %d values for %d weights", len(values), w.Len())
 	}
 	// Deviations from a typical value, in units of the largest, neither cancel
 	// nor overflow.
@@ -122,8 +145,8 @@ func (w Weights) Mean(values []float64) (montecarlo.Estimate, error) {
 		if p == 0 {
 			continue
 		}
-		if !isFinite(values[i]) {
-			return noEstimate(), notFinite("values[%d] is %v", i, values[i])
+		if !check.Finite(values[i]) {
+			return check.NoEstimate(), pkg.NotFinite("values[%d] is %v", i, values[i])
 		}
 		unit = max(unit, math.Abs(values[i]))
 	}
@@ -146,14 +169,10 @@ func (w Weights) Mean(values []float64) (montecarlo.Estimate, error) {
 }
 
 func (w Weights) estimate(value, stdErr float64) montecarlo.Estimate {
-	if w.ess == 1 {
+	if w.summary.ESS == 1 {
 		stdErr = math.Inf(1) // one draw says nothing of the spread
 	}
-	return montecarlo.Estimate{Value: value, StdErr: stdErr, DoF: max(w.ess-1, 1)}
-}
-
-func noEstimate() montecarlo.Estimate {
-	return montecarlo.Estimate{Value: math.NaN(), StdErr: math.NaN()}
+	return montecarlo.Estimate{Value: value, StdErr: stdErr, DoF: max(w.summary.ESS-1, 1)}
 }
 
 // Resample fills dst with indices of draws, so that those draws, unweighted,
@@ -191,11 +210,11 @@ func (w Weights) diagnose() montecarlo.Warnings {
 	}
 	n, top := float64(w.Len()), slices.Max(w.probs)
 	switch {
-	case n > 1 && top > 0.1 && top > min(0.9, 4/n) || w.ess < min(minESS, n/2):
+	case n > 1 && top > 0.1 && top > min(0.9, 4/n) || w.summary.ESS < min(minESS, n/2):
 		return warn(montecarlo.WarnDegenerateWeights, "one of %v weights is %.3g%% of the total and the effective sample size is %.1f; "+
-			"bring the proposal closer to the target", n, 100*top, w.ess)
-	case w.ess < minESS:
-		return warn(montecarlo.WarnFewSamples, "the effective sample size is only %.1f", w.ess)
+			"bring the proposal closer to the target", n, 100*top, w.summary.ESS)
+	case w.summary.ESS < minESS:
+		return warn(montecarlo.WarnFewSamples, "the effective sample size is only %.1f", w.summary.ESS)
 	}
 	if index, stdErr := w.tailIndex(); index+stdErr > maxTailIndex {
 		return warn(montecarlo.WarnHeavyTails, "the largest weights have a tail index of %.2f ± %.2f, so their variance may be infinite; "+
@@ -210,7 +229,7 @@ func (w Weights) diagnose() montecarlo.Warnings {
 func (w Weights) tailIndex() (index, stdErr float64) {
 	sorted := slices.Clone(w.probs)
 	slices.Sort(sorted)
-	k := int(min(3*math.Sqrt(float64(len(sorted))), w.ess/4))
+	k := int(min(3*math.Sqrt(float64(len(sorted))), w.summary.ESS/4))
 	threshold, sum := sorted[len(sorted)-1-k], 0.0
 	for _, p := range sorted[len(sorted)-k:] {
 		sum += log(p / threshold)

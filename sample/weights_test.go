@@ -1,15 +1,19 @@
 package sample_test
 
 import (
+	"encoding/json"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/jobtest"
 	"github.com/montecarlo/montecarlo/internal/stattest"
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -127,4 +131,41 @@ func TestResample(t *testing.T) {
 	}
 	stattest.Proportion(t, "the lightest", lightest, 10_000, 7*0.02)
 	assert.Zero(t, testing.AllocsPerRun(2, func() { w.Resample(r, dst) }))
+}
+
+func TestResultsEncode(t *testing.T) {
+	w := must(sample.NewWeights(append(make([]float64, 100_000), 1000)))
+	back := jobtest.Encodes(t, w)
+	assert.Equal(t, []any{w.String(), w.ESS(), w.LogMean(), w.Warnings()}, []any{back.String(), back.ESS(), back.LogMean(), back.Warnings()})
+	assert.True(t, math.IsInf(back.LogMean().StdErr, 1))
+	assert.Less(t, len(must(json.Marshal(w))), 500)
+	assert.Zero(t, back.Len())
+
+	a := sample.Acceptance{Accepted: 1, Evals: 3}
+	assert.Equal(t, a, jobtest.Encodes(t, a))
+}
+
+// appender is a distribution whose methods append to the slices that they are lent.
+type appender struct{ montecarlo.Distribution }
+
+func (a appender) Sample(r *rng.Rand, dst []float64) {
+	a.Distribution.Sample(r, dst)
+	_ = append(dst, math.NaN())
+}
+
+func (a appender) LogProb(x []float64) float64 {
+	_ = append(x, math.NaN())
+	return a.Distribution.LogProb(x)
+}
+
+func TestLentSlicesHaveNoSpareCapacity(t *testing.T) {
+	d, r, buffer := appender{must(sample.NewBall(2))}, rng.New(1), make([]float64, 9)
+	must(sample.Importance(r, buffer[:8], d, d))
+	rejection := must(sample.NewMultiRejection(d, d, 0, sample.RejectionOptions{}))
+	must(rejection.Fill(r, buffer[:8]))
+	require.NoError(t, rejection.Sample(r, buffer[:2]))
+	mixture := must(sample.NewMultiMixture([]float64{1}, d))
+	mixture.Sample(r, buffer[:2])
+	mixture.LogProb(buffer[:2])
+	assert.False(t, floats.HasNaN(buffer))
 }

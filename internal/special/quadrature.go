@@ -74,3 +74,27 @@ func Integrate(edges []float64, f func(x float64) float64) float64 {
 		panels = append(panels, measure(mid, worst.hi, worst.right))
 	}
 }
+
+// Interpolate returns the polynomial that agrees with a smooth f at 49 Chebyshev
+// points from lo to hi, in barycentric form.
+func Interpolate(lo, hi float64, f func(x float64) float64) func(x float64) float64 {
+	const degree = 48
+	var points, values, weights [degree + 1]float64
+	for i := range points {
+		s := math.Sin(math.Pi / 2 * float64(i) / degree)
+		points[i], weights[i] = lo+(hi-lo)*s*s, float64(1-2*(i%2))
+		values[i] = f(points[i])
+	}
+	weights[0], weights[degree] = weights[0]/2, weights[degree]/2
+	return func(x float64) float64 {
+		var sum, total float64
+		for i, point := range &points {
+			w := weights[i] / (x - point)
+			if math.IsInf(w, 0) {
+				return values[i]
+			}
+			sum, total = sum+w*values[i], total+w
+		}
+		return sum / total
+	}
+}
