@@ -61,6 +61,9 @@ func (m *Moments) Add(x float64) bool {
 	return true
 }
 
+// AddZeros adds n values of 0.
+func (m *Moments) AddZeros(n int64) { m.Merge(&Moments{n: n}) }
+
 // chunk bounds the values summed about one origin. The origin lies among the
 // values, so cancellation costs at most log₂(chunk) bits.
 const chunk = 1024
@@ -187,6 +190,24 @@ func (m *Moments) Skewness() float64 { return m.m3 / m.m2 * math.Sqrt(float64(m.
 // less the normal's 3, with no correction for bias. It is NaN if the values
 // are all the same.
 func (m *Moments) ExKurtosis() float64 { return mul(m.m4/m.m2, float64(m.n)/m.m2) - 3 }
+
+// SkewAllowance returns the factor by which StdErr must grow for a symmetric 95%
+// interval to hold when the mean is skewed. A sample that met no large value has
+// both a low mean and a low variance, and Student's interval takes the two to be
+// independent.
+//
+// The longer side of Cornish and Fisher's interval is longer by (2z² + 1)γ/6z,
+// where γ is the skewness of the mean. Only one side needs that, so it is added
+// in quadrature, and doubled because the sample's γ is too low in just those
+// samples that miss.
+func (m *Moments) SkewAllowance() float64 {
+	const longerSide = 0.74
+	skewness := m.Skewness() / math.Sqrt(float64(m.n))
+	if math.IsNaN(skewness) {
+		return 1
+	}
+	return math.Hypot(1, 2*longerSide*skewness)
+}
 
 func (m *Moments) variance() float64 { return m.m2 / float64(m.n-1) }
 
