@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -19,7 +20,7 @@ type Block struct {
 
 func (b Block) scheme(n int, _ []float64) (scheme, error) {
 	if b.Length < 0 || b.Length > n/2 {
-		return scheme{}, invalid("Block.Length is %d, want 0 to %d, half the data", b.Length, n/2)
+		return scheme{}, pkg.Invalid("Block.Length is %d, want 0 to %d, half the data", b.Length, n/2)
 	}
 	b.Length = cmp.Or(b.Length, int(math.Sqrt(float64(n))))
 	return scheme{resolved: b, meanRun: float64(b.Length), run: func(*rng.Rand) int { return b.Length }}, nil
@@ -38,7 +39,7 @@ func (s Stationary) scheme(n int, _ []float64) (scheme, error) {
 	half := float64(n) / 2
 	s.MeanLength = cmp.Or(s.MeanLength, min(math.Sqrt(float64(n)), half))
 	if valid := 1 <= s.MeanLength && s.MeanLength <= half; !valid {
-		return scheme{}, invalid("Stationary.MeanLength is %v, want 0, or 1 to %v, half the data", s.MeanLength, half)
+		return scheme{}, pkg.Invalid("Stationary.MeanLength is %v, want 0, or 1 to %v, half the data", s.MeanLength, half)
 	}
 	scale := -1 / math.Log1p(-1/s.MeanLength)
 	return scheme{resolved: s, meanRun: s.MeanLength, run: func(r *rng.Rand) int {
@@ -53,4 +54,18 @@ func copyRuns[T any](r *rng.Rand, dst, src []T, length func(*rng.Rand) int) {
 		copy(run[copy(run, src[r.IntN(len(src)):]):], src)
 		dst = dst[len(run):]
 	}
+}
+
+// adoptLength gives a method the length of run that a checkpoint holds under the
+// given name, if its own is unset.
+func adoptLength(file *checkpoint.File, name string, m Method) Method {
+	switch m := m.(type) {
+	case Block:
+		checkpoint.Adopt(file, name+".Length", &m.Length)
+		return m
+	case Stationary:
+		checkpoint.Adopt(file, name+".MeanLength", &m.MeanLength)
+		return m
+	}
+	return m
 }

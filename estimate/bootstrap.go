@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"context"
-	"math"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/rng"
@@ -38,10 +37,10 @@ type BootstrapOptions struct {
 // if they are most, the error wraps [montecarlo.ErrNotFinite].
 func Bootstrap[T any](ctx context.Context, data []T, stat func([]T) float64, opt BootstrapOptions) (*BootstrapResult, error) {
 	if stat == nil {
-		return nil, invalid("the statistic is nil")
+		return nil, pkg.Invalid("the statistic is nil")
 	}
 	b := bootstrap[T]{name: "Bootstrap", opt: opt, samples: []sample[T]{{name: "data", data: data}},
-		stat: func(x [][]T) (float64, float64) { return stat(x[0]), math.NaN() }}
+		stat: func(x [][]T) (float64, float64) { return stat(x[0]), 0 }}
 	return b.run(ctx)
 }
 
@@ -51,7 +50,7 @@ func Bootstrap[T any](ctx context.Context, data []T, stat func([]T) float64, opt
 // correlation only after Fisher's transformation.
 func StudentizedBootstrap[T any](ctx context.Context, data []T, stat func([]T) (value, stdErr float64), opt BootstrapOptions) (*BootstrapResult, error) {
 	if stat == nil {
-		return nil, invalid("the statistic is nil")
+		return nil, pkg.Invalid("the statistic is nil")
 	}
 	b := bootstrap[T]{name: "StudentizedBootstrap", opt: opt, samples: []sample[T]{{name: "data", data: data}},
 		stat: func(x [][]T) (float64, float64) { return stat(x[0]) }, studentized: true}
@@ -63,10 +62,10 @@ func StudentizedBootstrap[T any](ctx context.Context, data []T, stat func([]T) (
 // the pairs as elements.
 func TwoSampleBootstrap[T any](ctx context.Context, a, b []T, stat func(a, b []T) float64, opt BootstrapOptions) (*BootstrapResult, error) {
 	if stat == nil {
-		return nil, invalid("the statistic is nil")
+		return nil, pkg.Invalid("the statistic is nil")
 	}
 	both := bootstrap[T]{name: "TwoSampleBootstrap", opt: opt, samples: []sample[T]{{name: "a", data: a}, {name: "b", data: b}},
-		stat: func(x [][]T) (float64, float64) { return stat(x[0], x[1]), math.NaN() }}
+		stat: func(x [][]T) (float64, float64) { return stat(x[0], x[1]), 0 }}
 	return both.run(ctx)
 }
 
@@ -78,9 +77,9 @@ func TwoSampleBootstrap[T any](ctx context.Context, a, b []T, stat func(a, b []T
 // or if stat needs all of them in place, choose another kind of interval.
 func ParametricBootstrap[T any](ctx context.Context, data []T, simulate func(r *rng.Rand, dst []T), stat func([]T) float64, opt BootstrapOptions) (*BootstrapResult, error) {
 	if simulate == nil || stat == nil {
-		return nil, invalid("the simulation or the statistic is nil")
+		return nil, pkg.Invalid("the simulation or the statistic is nil")
 	}
 	b := bootstrap[T]{name: "ParametricBootstrap", opt: opt, samples: []sample[T]{{name: "data", data: data}},
-		stat: func(x [][]T) (float64, float64) { return stat(x[0]), math.NaN() }, simulate: simulate}
+		stat: func(x [][]T) (float64, float64) { return stat(x[0]), 0 }, simulate: simulate}
 	return b.run(ctx)
 }

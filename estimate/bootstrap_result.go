@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/estimate/internal/order"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 )
 
@@ -16,7 +19,8 @@ const (
 	// WarnAtEdge: no resample fell on one side of the statistic, as happens
 	// with a maximum. The bootstrap does not work for such a statistic.
 	WarnAtEdge montecarlo.WarningKind = "statistic at the edge of its resamples"
-	// WarnDependence: a time series remembers more than its runs can hold.
+	// WarnDependence: the data are a time series that remembers more than the
+	// method allows for. Most methods allow for none: their runs are single elements.
 	WarnDependence montecarlo.WarningKind = "dependence outlasts the runs"
 )
 
@@ -48,9 +52,9 @@ func (k IntervalKind) resolve(studentized, smoothed bool) (IntervalKind, error) 
 	case k == "":
 		return BCa, nil
 	case k == Studentized && !studentized:
-		return k, invalid("Interval is Studentized, which needs StudentizedBootstrap")
+		return k, pkg.Invalid("Interval is Studentized, which needs StudentizedBootstrap")
 	case k != BCa && k != Percentile && k != Basic && k != Studentized:
-		return k, invalid("Interval is %q, want BCa, Percentile, Basic or Studentized", k)
+		return k, pkg.Invalid("Interval is %q, want BCa, Percentile, Basic or Studentized", k)
 	}
 	return k, nil
 }
@@ -73,12 +77,18 @@ type BootstrapResult struct {
 	Stop     montecarlo.StopReason
 	Warnings montecarlo.Warnings
 
-	kind             IntervalKind
-	sorted           sorted
-	z0, acceleration float64 // BCa's corrections
-	runs             float64 // in a resample of a time series, or else 0
-	pivots           sorted  // errors over their standard errors
-	scale            float64 // the standard error that came with Value
+	ends intervalState
+}
+
+// intervalState is what the ends of an interval are made from. Its fields are
+// exported for JSON.
+type intervalState struct {
+	Kind             IntervalKind
+	Sorted           order.Sample
+	Z0, Acceleration float64      // BCa's corrections
+	Runs             float64      // in a resample of a time series, or else 0
+	Pivots           order.Sample // errors over their standard errors
+	Scale            float64      // the standard error that came with Value
 }
 
 // String returns the estimate, the bias and the warnings.
@@ -94,39 +104,41 @@ func (r *BootstrapResult) Interval(level float64) (lo, hi float64) {
 	}
 	lower, upper := (1-level)/2, (1+level)/2
 	switch {
-	case r.sorted.constant():
-		return r.sorted[0], r.sorted[0]
-	case r.kind == Studentized:
-		return r.Value - r.scale*r.pivots.quantile(upper), r.Value - r.scale*r.pivots.quantile(lower)
-	case r.kind == Basic:
-		return r.Value - (r.sorted.quantile(upper) - r.Value), r.Value + (r.Value - r.sorted.quantile(lower))
-	case r.kind == BCa:
+	case r.ends.Sorted.Constant():
+		return r.ends.Sorted.At(0), r.ends.Sorted.At(0)
+	case r.ends.Kind == Studentized:
+		return r.Value - r.ends.Scale*r.ends.Pivots.Quantile(upper), r.Value - r.ends.Scale*r.ends.Pivots.Quantile(lower)
+	case r.ends.Kind == Basic:
+		return r.Value - (r.ends.Sorted.Quantile(upper) - r.Value), r.Value + (r.Value - r.ends.Sorted.Quantile(lower))
+	case r.ends.Kind == BCa:
 		_, z := montecarlo.Estimate{StdErr: 1}.Interval(level)
-		if r.runs > 0 {
-			_, z = montecarlo.Estimate{StdErr: math.Sqrt(r.runs / (r.runs - 1)), DoF: r.runs - 1}.Interval(level)
+		if r.ends.Runs > 0 {
+			_, z = montecarlo.Estimate{StdErr: math.Sqrt(r.ends.Runs / (r.ends.Runs - 1)), DoF: r.ends.Runs - 1}.Interval(level)
 		}
 		lower, upper = r.corrected(-z), r.corrected(z)
 	}
-	return r.sorted.quantile(lower), r.sorted.quantile(upper)
+	return r.ends.Sorted.Quantile(lower), r.ends.Sorted.Quantile(upper)
 }
 
 // corrected returns the share of replicates below BCa's end for a normal quantile.
 func (r *BootstrapResult) corrected(z float64) float64 {
-	z += r.z0
+	z += r.ends.Z0
 	// Past its pole the formula would swap the ends, so stop there.
-	return distuv.UnitNormal.CDF(r.z0 + z/max(1-r.acceleration*z, 0))
+	return distuv.UnitNormal.CDF(r.ends.Z0 + z/max(1-r.ends.Acceleration*z, 0))
 }
 
 // fewResamples leaves five replicates in each tail of a 95% interval.
 const fewResamples = 200
 
 // setReplicates takes the values that the resamples left, width for each.
-func (r *BootstrapResult) setReplicates(kept []float64, width int) {
+func (r *BootstrapResult) setReplicates(ctx context.Context, kept []float64, width int, rounding float64) (err error) {
 	r.Replicates = kept
 	if width == 2 {
-		r.setPivots(kept)
+		if pivots := r.pivots(kept); r.ends.Kind == Studentized {
+			r.ends.Pivots, _ = sortedCopy(ctx, pivots) // the next sort has any error too
+		}
 	}
-	r.sorted = sortedCopy(except(r.Replicates, math.IsNaN))
+	r.ends.Sorted, err = sortedCopy(ctx, r.Replicates)
 	finites := except(r.Replicates, isNotFinite)
 	var m moments.Moments
 	m.AddSlice(finites)
@@ -135,25 +147,27 @@ func (r *BootstrapResult) setReplicates(kept []float64, width int) {
 	if r.NotFinite > 0 {
 		warn(&r.Warnings, montecarlo.WarnNotFinite, "the statistic is NaN or infinite on %d of %d resamples", r.NotFinite, len(r.Replicates))
 	}
-	if len(r.sorted) < fewResamples {
-		warn(&r.Warnings, montecarlo.WarnFewSamples, "%d resamples are too few for an interval", len(r.sorted))
+	if r.ends.Sorted.N < fewResamples {
+		warn(&r.Warnings, montecarlo.WarnFewSamples, "%d resamples are too few for an interval", r.ends.Sorted.N)
 	}
-	switch below, above := r.sorted.apart(r.Value); {
-	case r.sorted.constant():
-		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is %v on every resample, so the interval is a point", r.sorted[0])
-	case len(r.sorted) >= fewResamples && min(below, above) == 0:
+	switch below, above := r.ends.Sorted.Apart(r.Value, rounding); {
+	case r.ends.Sorted.Constant():
+		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is %v on every resample, so the interval is a point", r.ends.Sorted.At(0))
+	case r.ends.Sorted.N >= fewResamples && min(below, above) == 0:
 		warn(&r.Warnings, WarnAtEdge, "the resamples lie to one side of it, so neither the error nor the interval can be trusted")
 	}
 	// The repeated values of a median, and the gaps between them, would mimic a
 	// heavy tail.
-	if distinct := slices.Compact(except(slices.Clone(r.sorted), isNotFinite)); 10*len(distinct) < 9*len(finites) {
+	if distinct := slices.Compact(except(slices.Clone(r.ends.Sorted.Values), isNotFinite)); 10*len(distinct) < 9*len(r.ends.Sorted.Values) {
 		finites = distinct
 	}
 	r.Warnings = append(r.Warnings, tailDoubts("among the resamples", finites)...)
+	return err
 }
 
-// setPivots takes pairs of a replicate and its standard error.
-func (r *BootstrapResult) setPivots(pairs []float64) {
+// pivots sets the replicates from pairs of a replicate and its standard error,
+// and returns their errors over their standard errors.
+func (r *BootstrapResult) pivots(pairs []float64) []float64 {
 	r.Replicates = make([]float64, 0, len(pairs)/2)
 	pivots, unusable := make([]float64, 0, len(pairs)/2), 0
 	for pair := range slices.Chunk(pairs, 2) {
@@ -170,33 +184,33 @@ func (r *BootstrapResult) setPivots(pairs []float64) {
 			unusable += int(one(pair[1] == 0))
 		}
 	}
-	r.pivots = sortedCopy(pivots)
-	if unusable > 0 && r.kind == Studentized {
+	if unusable > 0 && r.ends.Kind == Studentized {
 		warn(&r.Warnings, montecarlo.WarnNotFinite, "the standard error is NaN, negative or 0 on %d of %d resamples", unusable, len(r.Replicates))
 	}
+	return pivots
 }
 
 // setCorrections prepares BCa from each jackknife group's share of the error,
 // which is nil if the jackknife failed or was cut short.
-func (r *BootstrapResult) setCorrections(shares []float64) {
-	if r.kind != BCa || len(r.sorted) == 0 {
+func (r *BootstrapResult) setCorrections(shares []float64, rounding float64) {
+	if r.ends.Kind != BCa || r.ends.Sorted.N == 0 {
 		return
 	}
 	// Ties count half, and so do values that only rounding keeps from a tie.
-	below, above := r.sorted.apart(r.Value)
-	share := 0.5 + float64(below-above)/float64(2*len(r.sorted))
+	below, above := r.ends.Sorted.Apart(r.Value, rounding)
+	share := 0.5 + float64(below-above)/float64(2*r.ends.Sorted.N)
 	if share == 0 || share == 1 {
-		r.kind = Percentile // there is a warning already
+		r.ends.Kind = Percentile // there is a warning already
 		return
 	}
-	r.z0 = mathext.NormalQuantile(share)
+	r.ends.Z0 = mathext.NormalQuantile(share)
 	if shares == nil {
 		warn(&r.Warnings, montecarlo.WarnNotFinite, "the jackknife gave no finite answer, so the interval is corrected for bias but not for skewness")
 		return
 	}
 	var m moments.Moments
 	m.AddSlice(shares)
-	if skewness := m.Skewness(); finite(skewness) {
-		r.acceleration = skewness / (6 * math.Sqrt(float64(len(shares))))
+	if skewness := m.Skewness(); check.Finite(skewness) {
+		r.ends.Acceleration = skewness / (6 * math.Sqrt(float64(len(shares))))
 	}
 }

@@ -1,12 +1,13 @@
 package estimate
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
@@ -36,49 +37,77 @@ type sample[T any] struct {
 }
 
 func (b *bootstrap[T]) run(ctx context.Context) (*BootstrapResult, error) {
-	if err := b.resolve(); err != nil {
+	j, err := b.job()
+	if err != nil {
 		return nil, err
 	}
-	copies := make([][]T, len(b.samples))
-	for i, s := range b.samples {
-		copies[i] = lend(s.data)
+	defer j.close()
+	if err := b.resolve(j); err != nil {
+		return nil, err
 	}
-	b.value, b.stdErr = b.stat(copies)
+	b.value, err = j.observe(ctx, func() (value float64) {
+		copies := make([][]T, len(b.samples))
+		for i, s := range b.samples {
+			copies[i] = lend(s.data)
+		}
+		value, b.stdErr = b.stat(copies)
+		return value
+	})
 	switch {
-	case !finite(b.value):
-		return nil, notFinite("the statistic of the data is %v", b.value)
-	case b.studentized && !finite(b.stdErr):
-		return nil, notFinite("the standard error of the data's statistic is %v", b.stdErr)
+	case err != nil:
+		return &BootstrapResult{Estimate: check.NoEstimate(), Bias: math.NaN(), Evals: j.spent, Stop: run.Reason(err)}, err
+	case !check.Finite(b.value):
+		return nil, pkg.NotFinite("the statistic of the data is %v", b.value)
+	case b.studentized && !check.Finite(b.stdErr):
+		return nil, pkg.NotFinite("the standard error of the data's statistic is %v", b.stdErr)
 	case b.stdErr < 0:
-		return nil, invalid("the standard error of the data's statistic is %v, want 0 or more", b.stdErr)
+		return nil, pkg.Invalid("the standard error of the data's statistic is %v, want 0 or more", b.stdErr)
 	}
-	out, err := b.job().run(ctx)
-	r := b.result(out)
+	b.prepare(j)
+	out, err := j.run(ctx)
+	r, sortErr := b.result(ctx, out)
+	err = out.interrupted(err, sortErr)
+	r.Stop = out.stop
 	if err == nil && 2*r.NotFinite > b.opt.Resamples {
 		r.Stop = montecarlo.StopError
-		err = notFinite("the statistic is NaN or infinite on %d of %d resamples", r.NotFinite, b.opt.Resamples)
+		err = pkg.NotFinite("the statistic is NaN or infinite on %d of %d resamples", r.NotFinite, b.opt.Resamples)
 	}
 	return r, err
 }
 
-// resolve checks the data and the options, and fills in the defaults.
-func (b *bootstrap[T]) resolve() (err error) {
-	if n := b.opt.Resamples; n < 0 || n == 1 || n > maxKept/2 {
-		return invalid("Resamples is %d, want 0, or 2 to %d", n, maxKept/2)
+// job checks the data and opens the job, which the caller must close.
+func (b *bootstrap[T]) job() (*job, error) {
+	o, resamples := b.opt, budget{2, defaultResamples, maxKept / 2}
+	if o.Resamples != 0 && !resamples.allows(int64(o.Resamples)) {
+		return nil, pkg.Invalid("Resamples is %d, want 0, or 2 to %d", o.Resamples, resamples.most)
 	}
-	b.opt.Resamples = cmp.Or(b.opt.Resamples, defaultResamples)
+	elements, bytes := 0, int64(0)
+	for _, s := range b.samples {
+		if err := checkData(s.name, s.data, 2); err != nil {
+			return nil, err
+		}
+		elements, bytes = elements+len(s.data), bytes+bytesOf(s.data)
+	}
+	return newDataJob(b.name, Options{MaxEvals: int64(o.Resamples), Seed: o.Seed, Workers: o.Workers,
+		Progress: o.Progress, Checkpoint: o.Checkpoint}, resamples, elements, bytes), nil
+}
+
+// resolve checks the options, and fills in those left unset from the job's file
+// or with their defaults.
+func (b *bootstrap[T]) resolve(j *job) (err error) {
+	b.opt.Resamples = int(j.opt.MaxEvals)
 	for i := range b.samples {
 		s := &b.samples[i]
-		if err := checkData(s.name, s.data, 2); err != nil {
+		if s.scheme, err = newScheme(adoptLength(j.file, s.setting(), b.opt.Method), s.data); err != nil {
 			return err
 		}
-		if s.scheme, err = newScheme(b.opt.Method, s.data); err != nil {
-			return err
-		}
+	}
+	if _, saved := j.file.Saved(); b.opt.Interval == "" {
+		b.opt.Interval = IntervalKind(strings.Trim(saved["Interval"], `"`))
 	}
 	method := b.samples[0].scheme
 	if b.simulate != nil && method.resolved != (Auto{}) {
-		return invalid("Method is %T, but a parametric bootstrap does not resample", method.resolved)
+		return pkg.Invalid("Method is %T, but a parametric bootstrap does not resample", method.resolved)
 	}
 	if b.opt.Interval, err = b.opt.Interval.resolve(b.studentized, method.perturb != nil); err != nil {
 		return err
@@ -102,22 +131,19 @@ func (s *sample[T]) group(opt BootstrapOptions, index int) {
 	}
 }
 
-func (b *bootstrap[T]) job() *job {
-	elements, groups := 0, 0
-	for _, s := range b.samples {
-		elements, groups = elements+len(s.data), groups+s.grouping.groups
-	}
-	o := b.opt
-	j := newDataJob(b.name, Options{MaxEvals: int64(o.Resamples), Seed: o.Seed, Workers: o.Workers,
-		Progress: o.Progress, Checkpoint: o.Checkpoint}, elements, b.value)
-	j.schedule.lead = int64(groups)
-	j.schedule.total += j.schedule.lead
+// setting is the name under which a checkpoint records the sample's method.
+func (s *sample[T]) setting() string { return "Method(" + s.name + ")" }
+
+// prepare gives the job its trials.
+func (b *bootstrap[T]) prepare(j *job) {
 	j.keep = b.width()
-	j.record("Interval", o.Interval)
+	j.record("Interval", b.opt.Interval)
 	for _, s := range b.samples {
-		j.record("Method("+s.name+")", s.scheme.resolved)
+		j.schedule.lead += int64(s.grouping.groups)
+		j.record(s.setting(), s.scheme.resolved)
 		recordData(j, s.name, s.data)
 	}
+	j.schedule.total += j.schedule.lead
 	j.newBlock = b.newBlock
 
 	var seen int
@@ -128,7 +154,6 @@ func (b *bootstrap[T]) job() *job {
 		}
 		return montecarlo.Estimate{Value: b.value, StdErr: spread.StdDev()}
 	}
-	return j
 }
 
 // width returns the number of values kept for each resample: the statistic,
@@ -183,10 +208,12 @@ func (b *bootstrap[T]) leaveOut(dst, buffers [][]T, group int) {
 	}
 }
 
-func (b *bootstrap[T]) result(out outcome) *BootstrapResult {
-	r := &BootstrapResult{Evals: 1 + out.evals, Stop: out.stop, kind: b.opt.Interval, scale: b.stdErr}
+func (b *bootstrap[T]) result(ctx context.Context, out outcome) (*BootstrapResult, error) {
+	r := &BootstrapResult{Evals: out.calls, ends: intervalState{Kind: b.opt.Interval, Scale: b.stdErr}}
 	r.Value = b.value
-	r.setReplicates(out.kept, b.width())
+	rounding, dependence := b.inspect()
+	err := r.setReplicates(ctx, out.kept, b.width(), rounding)
+	r.Warnings = append(r.Warnings, dependence...)
 	var shares []float64
 	units, without := math.Inf(1), out.lead
 	for _, s := range b.samples {
@@ -201,7 +228,7 @@ func (b *bootstrap[T]) result(out outcome) *BootstrapResult {
 		shares, without = append(shares, own...), without[g:]
 	}
 	if b.samples[0].scheme.run != nil {
-		r.runs = units
+		r.ends.Runs = units
 	}
 	if b.simulate == nil {
 		r.DoF = units - 1
@@ -210,6 +237,19 @@ func (b *bootstrap[T]) result(out outcome) *BootstrapResult {
 				"a resample has only %.0f independent pieces, so intervals tend to be too narrow", units)
 		}
 	}
-	r.setCorrections(shares)
-	return r
+	r.setCorrections(shares, rounding)
+	return r, err
+}
+
+// inspect returns the data's [blur], and a warning for each sample that is
+// resampled as if it were independent and is not.
+func (b *bootstrap[T]) inspect() (rounding float64, ws montecarlo.Warnings) {
+	for _, s := range b.samples {
+		fields := fieldsOf(s.data)
+		rounding = max(rounding, blur(fields))
+		if s.scheme.run == nil && b.simulate == nil {
+			ws = append(ws, orderDoubts(s.name, fields, "the error is too small; use Method Block or Stationary, or SeriesMean")...)
+		}
+	}
+	return rounding, ws
 }

@@ -27,7 +27,7 @@ func checksum[T any](data []T) (sum uint32) {
 }
 
 // appendValue encodes the numbers, booleans and strings of v, and looks as far
-// for them as holdsNaN does.
+// for them as eachNumber does.
 func appendValue(dst []byte, v reflect.Value, top bool) []byte {
 	word := binary.LittleEndian.AppendUint64
 	switch kind := v.Kind(); {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -39,7 +40,7 @@ func (r CombineResult) String() string {
 func Combine(estimates ...montecarlo.Estimate) (CombineResult, error) {
 	best, err := mostPrecise(estimates)
 	if err != nil {
-		return CombineResult{Estimate: noEstimate(), ChiSquare: math.NaN(), P: math.NaN()}, err
+		return CombineResult{Estimate: check.NoEstimate(), ChiSquare: math.NaN(), P: math.NaN()}, err
 	}
 	// Weights relative to the largest, and distances from its value, keep
 	// their digits at any scale and offset.
@@ -75,16 +76,16 @@ func Combine(estimates ...montecarlo.Estimate) (CombineResult, error) {
 
 func mostPrecise(estimates []montecarlo.Estimate) (best montecarlo.Estimate, err error) {
 	if len(estimates) == 0 {
-		return best, invalid("there are no estimates")
+		return best, pkg.Invalid("there are no estimates")
 	}
 	for i, e := range estimates {
 		switch {
-		case !finite(e.Value) || !finite(e.StdErr):
-			return best, notFinite("estimate %d is %v", i, e)
+		case !check.Finite(e.Value) || !check.Finite(e.StdErr):
+			return best, pkg.NotFinite("estimate %d is %v", i, e)
 		case e.StdErr <= 0:
-			return best, invalid("estimate %d has StdErr %v, want above 0", i, e.StdErr)
+			return best, pkg.Invalid("estimate %d has StdErr %v, want above 0", i, e.StdErr)
 		case e.DoF < 0 || math.IsNaN(e.DoF):
-			return best, invalid("estimate %d has DoF %v, want 0 or more", i, e.DoF)
+			return best, pkg.Invalid("estimate %d has DoF %v, want 0 or more", i, e.DoF)
 		case i == 0 || e.StdErr < best.StdErr:
 			best = e
 		}

@@ -3,17 +3,17 @@ package estimate_test
 import (
 	"context"
 	"encoding/binary"
-	"flag"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"maps"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -23,8 +23,6 @@ import (
 	"github.com/montecarlo/montecarlo/internal/jobtest"
 	"github.com/montecarlo/montecarlo/rng"
 )
-
-var create = flag.Bool("create", false, "write the files of testdata that do not exist yet")
 
 const budget = 1500
 
@@ -43,24 +41,50 @@ func digest(x []float64) uint32 {
 
 func fields(e montecarlo.Estimate) []float64 { return []float64{e.Value, e.StdErr, e.DoF} }
 
-// afterFirst counts all evaluations but that on the data themselves, which a
+// spoil counts an evaluation, and returns what to add to its value: 0, or a great
+// deal if the evaluation was interrupted.
+func spoil(s jobtest.Setup) float64 {
+	if s.Eval(); s.Interrupted() {
+		return 1e6
+	}
+	return 0
+}
+
+// afterFirst is spoil for all evaluations but that on the data themselves, which a
 // job repeats when it resumes, to see whether they have changed.
-func afterFirst(s jobtest.Setup) func() {
+func afterFirst(s jobtest.Setup) func() float64 {
 	var started atomic.Bool
-	return func() {
+	return func() float64 {
 		if started.Swap(true) {
-			s.Eval()
+			return spoil(s)
 		}
+		return 0
 	}
 }
 
-func meanJob(absTol float64) jobtest.Job {
+func propagateJob(points estimate.Points, relTol float64) jobtest.Job {
+	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+		opt := trialOptions(s)
+		opt.Points, opt.RelTol = points, relTol
+		r, err := estimate.Propagate(ctx, func(x []float64) float64 { return spoil(s) + 1/x[0] }, normalInput(3), opt)
+		return outcome(r.Evals, r.Stop, fields(r.Mean), digest(r.Draws), r.String()), err
+	}
+}
+
+func sensitivityJob(inputs montecarlo.Sampler) jobtest.Job {
+	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+		r, err := estimate.Sensitivity(ctx, func(x []float64) float64 { return spoil(s) + x[0]*x[1] + math.Floor(x[0]) }, inputs, trialOptions(s))
+		return outcome(r.Evals, r.Stop, fields(r.First[0]), fields(r.Total[1]), fields(r.Variance), r.String()), err
+	}
+}
+
+func meanJob(absTol float64, minEvals int64) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		opt := trialOptions(s)
 		if absTol > 0 {
-			opt.MaxEvals, opt.AbsTol = 0, absTol/math.Sqrt(float64(s.Scale))
+			opt.MaxEvals, opt.MinEvals, opt.AbsTol = 0, minEvals, absTol/math.Sqrt(float64(s.Scale))
 		}
-		r, err := estimate.Mean(ctx, func(r *rng.Rand) float64 { s.Eval(); return r.ExpFloat64() }, opt)
+		r, err := estimate.Mean(ctx, func(r *rng.Rand) float64 { return spoil(s) + r.ExpFloat64() }, opt)
 		return outcome(r.Evals, r.Stop, fields(r.Estimate), r.Moments.Skewness(), r.String()), err
 	}
 }
@@ -70,7 +94,7 @@ type bootstrapForm func(ctx context.Context, stat func([]float64) float64, opt o
 func bootstrapJob(method estimate.Method, form bootstrapForm) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		eval := afterFirst(s)
-		r, err := form(ctx, func(x []float64) float64 { eval(); return mean(x) }, options{Resamples: budget * s.Scale,
+		r, err := form(ctx, func(x []float64) float64 { return eval() + mean(x) }, options{Resamples: budget * s.Scale,
 			Method: method, Seed: s.Seed, Workers: s.Workers, Progress: s.Progress, Checkpoint: s.Checkpoint})
 		lo, hi := r.Interval(0.9)
 		return outcome(r.Evals-1, r.Stop, fields(r.Estimate), r.Bias, lo, hi, digest(r.Replicates)), err
@@ -81,7 +105,7 @@ func ordinary(ctx context.Context, stat func([]float64) float64, opt options) (*
 	return estimate.Bootstrap(ctx, xs, stat, opt)
 }
 
-func testJob(form func(ctx context.Context, eval func(), opt testOptions) (*estimate.TestResult, error)) jobtest.Job {
+func testJob(form func(ctx context.Context, eval func() float64, opt testOptions) (*estimate.TestResult, error)) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		r, err := form(ctx, afterFirst(s), testOptions{MaxEvals: int64(budget * s.Scale), Seed: s.Seed, Workers: s.Workers,
 			Progress: s.Progress, Checkpoint: s.Checkpoint})
@@ -90,34 +114,39 @@ func testJob(form func(ctx context.Context, eval func(), opt testOptions) (*esti
 }
 
 func twoSampleJob(test func(context.Context, []float64, []float64, func(a, b []float64) float64, testOptions) (*estimate.TestResult, error)) jobtest.Job {
-	return testJob(func(ctx context.Context, eval func(), opt testOptions) (*estimate.TestResult, error) {
-		return test(ctx, xs, ys, func(a, b []float64) float64 { eval(); return a[0] - b[1] }, opt)
+	return testJob(func(ctx context.Context, eval func() float64, opt testOptions) (*estimate.TestResult, error) {
+		return test(ctx, xs, ys, func(a, b []float64) float64 { return eval() + a[0] - b[1] }, opt)
 	})
 }
 
 var jobs = map[string]jobtest.Job{
-	"Mean":      meanJob(0),
-	"tolerance": meanJob(0.025),
+	"Mean":      meanJob(0, 0),
+	"tolerance": meanJob(0.025, 1000),
 	"Means": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		r, err := estimate.Means(ctx, 2, func(r *rng.Rand, dst []float64) { s.Eval(); r.FillNorm(dst) }, trialOptions(s))
+		r, err := estimate.Means(ctx, 2, func(r *rng.Rand, dst []float64) { r.FillNorm(dst); dst[1] += spoil(s) }, trialOptions(s))
 		return outcome(r.Evals, r.Stop, fields(r.Components[0]), fields(r.Components[1]), r.Covariance.At(0, 1)), err
 	},
 	"Probability": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		r, err := estimate.Probability(ctx, func(r *rng.Rand) bool { s.Eval(); return r.Float64() < 0.4 }, trialOptions(s))
+		r, err := estimate.Probability(ctx, func(r *rng.Rand) bool { return (spoil(s) > 0) != (r.Float64() < 0.4) }, trialOptions(s))
 		return outcome(r.Evals, r.Stop, fields(r.Estimate)), err
 	},
 	"Conditional": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		r, err := estimate.Conditional(ctx, func(r *rng.Rand) (bool, bool) { s.Eval(); return r.Float64() < 0.4, r.Float64() < 0.7 }, trialOptions(s))
+		r, err := estimate.Conditional(ctx, func(r *rng.Rand) (bool, bool) { return r.Float64() < 0.4, (spoil(s) > 0) != (r.Float64() < 0.7) }, trialOptions(s))
 		return outcome(r.Evals, r.Stop, fields(r.Estimate)), err
 	},
-	"Propagate": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		r, err := estimate.Propagate(ctx, func(x []float64) float64 { s.Eval(); return 1 / x[0] }, normalInput(3), trialOptions(s))
-		return outcome(r.Evals, r.Stop, fields(r.Mean), digest(r.Draws), r.String()), err
+	"Propagate":      propagateJob("", 0),
+	"SobolPoints":    propagateJob(estimate.SobolPoints, 0),
+	"LatinHypercube": propagateJob(estimate.LatinHypercube, 1e-9),
+	"Tail": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+		r, err := estimate.Tail(ctx, func(x []float64) float64 { return spoil(s) + math.Round(100*x[0]) }, normalInput(3), 0.9, trialOptions(s))
+		return outcome(r.Evals, r.Stop, fields(r.Quantile), fields(r.Shortfall), r.String()), err
 	},
-	"Bootstrap":  bootstrapJob(nil, ordinary),
-	"Block":      bootstrapJob(estimate.Block{}, ordinary),
-	"Stationary": bootstrapJob(estimate.Stationary{}, ordinary),
-	"Smoothed":   bootstrapJob(estimate.Smoothed{}, ordinary),
+	"Sensitivity":        sensitivityJob(normals(2)),
+	"Sensitivity, drawn": sensitivityJob(saysIndependent{normals(2)}),
+	"Bootstrap":          bootstrapJob(nil, ordinary),
+	"Block":              bootstrapJob(estimate.Block{}, ordinary),
+	"Stationary":         bootstrapJob(estimate.Stationary{}, ordinary),
+	"Smoothed":           bootstrapJob(estimate.Smoothed{}, ordinary),
 	"StudentizedBootstrap": bootstrapJob(nil, func(ctx context.Context, stat func([]float64) float64, opt options) (*estimate.BootstrapResult, error) {
 		return estimate.StudentizedBootstrap(ctx, xs, func(x []float64) (float64, float64) { return stat(x), x[0] }, opt)
 	}),
@@ -129,20 +158,20 @@ var jobs = map[string]jobtest.Job{
 	}),
 	"Jackknife": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		eval := afterFirst(s)
-		r, err := estimate.Jackknife(ctx, draws(1, 600*s.Scale, (*rng.Rand).Float64), func(x []float64) float64 { eval(); return x[0] + x[len(x)/2] },
+		r, err := estimate.Jackknife(ctx, draws(1, 600*s.Scale, (*rng.Rand).Float64), func(x []float64) float64 { return eval() + x[0] + x[len(x)/2] },
 			estimate.JackknifeOptions{Groups: 500 * s.Scale, Seed: s.Seed, Workers: s.Workers, Progress: s.Progress, Checkpoint: s.Checkpoint})
 		return outcome(r.Evals-1, r.Stop, fields(r.Estimate), r.Bias), err
 	},
 	"Test": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		r, err := estimate.Test(ctx, 1, func(r *rng.Rand) float64 { s.Eval(); return r.NormFloat64() }, testOptions{
+		r, err := estimate.Test(ctx, 1, func(r *rng.Rand) float64 { return spoil(s) + r.NormFloat64() }, testOptions{
 			MaxEvals: int64(budget * s.Scale), Seed: s.Seed, Workers: s.Workers, Progress: s.Progress, Checkpoint: s.Checkpoint})
 		return outcome(r.Evals, r.Stop, r.P, digest(r.Null)), err
 	},
 	"PermutationTest":  twoSampleJob(estimate.PermutationTest[float64]),
 	"PairedTest":       twoSampleJob(estimate.PairedTest[float64]),
 	"IndependenceTest": twoSampleJob(estimate.IndependenceTest[float64, float64]),
-	"FitTest": testJob(func(ctx context.Context, eval func(), opt testOptions) (*estimate.TestResult, error) {
-		return estimate.FitTest(ctx, ys[:5], fitSigma, func(u []float64) float64 { eval(); return estimate.KolmogorovSmirnov(u) }, opt)
+	"FitTest": testJob(func(ctx context.Context, eval func() float64, opt testOptions) (*estimate.TestResult, error) {
+		return estimate.FitTest(ctx, ys[:5], fitSigma, func(u []float64) float64 { return eval() + estimate.KolmogorovSmirnov(u) }, opt)
 	}),
 }
 
@@ -154,7 +183,44 @@ func TestContracts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			jobtest.Contracts(t, jobs[name])
 			jobtest.Resumes(t, jobs[name])
+			// The forms of the bootstrap share one loop, and so do the tests.
+			jobtest.Interrupts(t, jobs[name], !strings.Contains(name, "Test") && !strings.Contains(name, "Bootstrap"))
 		})
+	}
+}
+
+func TestACheckpointServesOneJob(t *testing.T) {
+	for _, name := range []string{"tolerance", "Bootstrap", "Sensitivity"} {
+		t.Run(name, func(t *testing.T) { jobtest.SharesNoPath(t, jobs[name]) })
+	}
+}
+
+func TestAnInterruptedStatisticOfTheDataIsNotSaved(t *testing.T) {
+	for name, call := range map[string]func(context.Context, func([]float64) float64, montecarlo.Checkpoint) (float64, int64, error){
+		"Bootstrap": func(ctx context.Context, stat func([]float64) float64, c montecarlo.Checkpoint) (float64, int64, error) {
+			r, err := estimate.Bootstrap(ctx, xs, stat, options{Resamples: 9, Checkpoint: c})
+			return r.Value, r.Evals, err
+		},
+		"Jackknife": func(ctx context.Context, stat func([]float64) float64, c montecarlo.Checkpoint) (float64, int64, error) {
+			r, err := estimate.Jackknife(ctx, xs, stat, estimate.JackknifeOptions{Checkpoint: c})
+			return r.Value, r.Evals, err
+		},
+		"PermutationTest": func(ctx context.Context, stat func([]float64) float64, c montecarlo.Checkpoint) (float64, int64, error) {
+			r, err := estimate.PermutationTest(ctx, xs, ys, func(a, _ []float64) float64 { return stat(a) }, testOptions{MaxEvals: 9, Checkpoint: c})
+			return r.Statistic, r.Evals, err
+		},
+	} {
+		saved := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), name)}
+		ctx, cancel := context.WithCancelCause(t.Context())
+		for _, calls := range []int64{1, 0} { // the second time, the context has ended before the start
+			value, evals, err := call(ctx, func([]float64) float64 { cancel(io.EOF); return 0 }, saved)
+			require.ErrorIs(t, err, io.EOF, name)
+			assert.True(t, math.IsNaN(value), name)
+			assert.Equal(t, calls, evals, name)
+		}
+		value, _, err := call(t.Context(), mean, saved)
+		require.NoError(t, err, name)
+		assert.Equal(t, mean(xs), value, name)
 	}
 }
 
@@ -206,28 +272,27 @@ var storedJobs = []string{"Mean", "tolerance", "Means", "Conditional", "Propagat
 
 func storedPath(name string) string { return filepath.Join("testdata", "v1-"+name+".bin") }
 
+func never() bool { return false }
+
+// storedJob returns a job with the options that the first release had.
+func storedJob(name string) jobtest.Job {
+	if name == "tolerance" {
+		return meanJob(0.025, 0)
+	}
+	return jobs[name]
+}
+
 // resume runs a job from a copy of a checkpoint, and counts its evaluations.
 func resume(t *testing.T, name string, data []byte) (out jobtest.Outcome, evals int64, err error) {
 	path := filepath.Join(t.TempDir(), "job")
 	require.NoError(t, os.WriteFile(path, data, 0o600))
-	out, err = jobs[name](t.Context(), jobtest.Setup{Scale: 1, Checkpoint: montecarlo.Checkpoint{Path: path}, Eval: func() { evals++ }})
+	out, err = storedJob(name)(t.Context(), jobtest.Setup{Scale: 1, Checkpoint: montecarlo.Checkpoint{Path: path}, Eval: func() { evals++ }, Interrupted: never})
 	return out, evals, err
 }
 
 func TestVersion1Checkpoints(t *testing.T) {
 	for _, name := range storedJobs {
-		if _, err := os.Stat(storedPath(name)); err != nil && *create {
-			ctx, cancel := context.WithCancel(t.Context())
-			calls := 0
-			_, _ = jobs[name](ctx, jobtest.Setup{Scale: 1, Checkpoint: montecarlo.Checkpoint{Path: storedPath(name)}, Eval: func() {
-				if calls++; calls == 100 {
-					cancel()
-					time.Sleep(10 * time.Millisecond)
-				}
-			}})
-			cancel()
-		}
-		want := must(jobs[name](t.Context(), jobtest.Setup{Scale: 1, Eval: func() {}}))
+		want := must(storedJob(name)(t.Context(), jobtest.Setup{Scale: 1, Eval: func() {}, Interrupted: never}))
 		got, evals, err := resume(t, name, must(os.ReadFile(storedPath(name))))
 		require.NoError(t, err, name)
 		assert.Equal(t, want, got, name)

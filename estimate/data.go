@@ -10,10 +10,10 @@ import (
 // statistic that sorts or compares would swallow without a sign.
 func checkData[T any](name string, data []T, least int) error {
 	if len(data) < least {
-		return invalid("%s has %d elements, want at least %d", name, len(data), least)
+		return pkg.Invalid("%s has %d elements, want at least %d", name, len(data), least)
 	}
 	if i := indexNaN(data); i >= 0 {
-		return notFinite("%s[%d] is %v", name, i, data[i])
+		return pkg.NotFinite("%s[%d] is %v", name, i, data[i])
 	}
 	return nil
 }
@@ -24,33 +24,11 @@ func indexNaN[T any](data []T) int {
 	}
 	elements := reflect.ValueOf(data)
 	for i := range data {
-		if holdsNaN(elements.Index(i), true) {
+		if !eachNumber(elements.Index(i), true, func(v, _ float64) bool { return !math.IsNaN(v) }) {
 			return i
 		}
 	}
 	return -1
-}
-
-// holdsNaN looks through fields and arrays. It follows a slice only if that is
-// the element itself, a row: anything further off may be large, shared or cyclic.
-func holdsNaN(v reflect.Value, top bool) bool {
-	switch kind := v.Kind(); {
-	case v.CanFloat():
-		return math.IsNaN(v.Float())
-	case kind == reflect.Struct:
-		for i := range v.NumField() {
-			if holdsNaN(v.Field(i), false) {
-				return true
-			}
-		}
-	case kind == reflect.Array, kind == reflect.Slice && top:
-		for i := range v.Len() {
-			if holdsNaN(v.Index(i), false) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // lend returns a copy of data with no spare capacity, for a caller's function.

@@ -32,7 +32,7 @@ func ExampleMean() {
 	fmt.Println(res, res.Stop)
 	fmt.Printf("spread %.2f\n", res.Moments.StdDev())
 	// Output:
-	// 10.0087 ± 0.0048 tolerance reached
+	// 10.0038 ± 0.0031 tolerance reached
 	// spread 0.40
 }
 

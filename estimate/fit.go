@@ -3,8 +3,8 @@ package estimate
 import (
 	"context"
 	"math"
-	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -30,7 +30,7 @@ type Model interface {
 // nothing fitted, let it return the same Model every time.
 func FitTest[M Model](ctx context.Context, data []float64, fit func(data []float64) M, distance func(u []float64) float64, opt TestOptions) (*TestResult, error) {
 	if fit == nil || distance == nil {
-		return nil, invalid("the fit or the distance is nil")
+		return nil, pkg.Invalid("the fit or the distance is nil")
 	}
 	if err := checkData("data", data, 1); err != nil {
 		return nil, err
@@ -50,9 +50,13 @@ func FitTest[M Model](ctx context.Context, data []float64, fit func(data []float
 	return test{
 		name:     "FitTest",
 		elements: len(data),
+		bytes:    2 * bytesOf(data),
 		record:   func(j *job) { recordData(j, "data", data) },
+		inspect:  func() (float64, bool) { return 0, remembers(fieldsOf(data)) },
 		observe: func() (d float64) {
-			fitted, d = measure(slices.Clip(sortedCopy(data)), lend(data))
+			sorted, scratch := lend(data), lend(data)
+			numeric.Sort(sorted, scratch, nil)
+			fitted, d = measure(sorted, scratch)
 			return d
 		},
 		newNull: func() func(*rng.Rand) float64 {

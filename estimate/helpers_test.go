@@ -112,6 +112,30 @@ func normalInput(mu float64) montecarlo.Sampler {
 	return must(sample.NewIndependent(must(sample.NewNormal(mu, 1))))
 }
 
+func normals(dim int) sample.Independent {
+	return must(sample.NewIndependent(slices.Repeat([]sample.Continuous{must(sample.NewNormal(0, 1))}, dim)...))
+}
+
+// onlyDraws hides all of a distribution but its draws.
+type onlyDraws struct{ montecarlo.Sampler }
+
+type saysIndependent onlyDraws
+
+func (saysIndependent) IsIndependent() bool { return true }
+
+// queueWaits returns the waits of customers at an M/M/1 queue with the given load and a mean
+// service time of 1, in its steady state. Their mean is load/(1 − load).
+func queueWaits(seed uint64, n int, load float64) []float64 {
+	wait := math.NaN()
+	return draws(seed, n, func(r *rng.Rand) float64 {
+		if math.IsNaN(wait) {
+			wait = max(r.ExpFloat64()+math.Log(load), 0) / (1 - load)
+		}
+		wait = max(wait+r.ExpFloat64()-r.ExpFloat64()/load, 0)
+		return wait
+	})
+}
+
 func kinds(ws montecarlo.Warnings) (ks []montecarlo.WarningKind) {
 	for _, w := range ws {
 		ks = append(ks, w.Kind)

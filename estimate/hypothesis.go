@@ -1,12 +1,13 @@
 package estimate
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/estimate/internal/order"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -83,7 +84,7 @@ func (r *TestResult) String() string {
 // error wraps [montecarlo.ErrNotFinite].
 func Test(ctx context.Context, observed float64, null func(r *rng.Rand) float64, opt TestOptions) (*TestResult, error) {
 	if null == nil {
-		return nil, invalid("the simulation is nil")
+		return nil, pkg.Invalid("the simulation is nil")
 	}
 	return test{name: "Test", observe: func() float64 { return observed },
 		newNull: func() func(*rng.Rand) float64 { return null }}.run(ctx, opt)
@@ -94,7 +95,11 @@ type test struct {
 	name     string
 	elements int // of the data; 0 if the caller evaluated the statistic
 	observe  func() float64
+	bytes    int64      // of the data
 	record   func(*job) // ties a checkpoint to the data, if there are any
+	// inspect, if not nil, returns the data's [blur], and whether their order
+	// shows that they cannot be rearranged freely.
+	inspect func() (rounding float64, dependent bool)
 	// newNull returns the simulation for one worker.
 	newNull func() func(*rng.Rand) float64
 }
@@ -103,20 +108,29 @@ func (t test) run(ctx context.Context, opt TestOptions) (*TestResult, error) {
 	spent := one(t.elements > 0)
 	switch {
 	case opt.Alternative < Greater || opt.Alternative > TwoSided:
-		return nil, invalid("Alternative is %d, want Greater, Less or TwoSided", opt.Alternative)
+		return nil, pkg.Invalid("Alternative is %d, want Greater, Less or TwoSided", opt.Alternative)
 	case opt.MaxEvals != 0 && (opt.MaxEvals <= spent || opt.MaxEvals > maxKept):
-		return nil, invalid("MaxEvals is %d, want 0, or %d to %d", opt.MaxEvals, spent+1, maxKept)
+		return nil, pkg.Invalid("MaxEvals is %d, want 0, or %d to %d", opt.MaxEvals, spent+1, maxKept)
 	}
-	r := &TestResult{Statistic: t.observe(), Alternative: opt.Alternative}
-	if math.IsNaN(r.Statistic) {
-		return nil, notFinite("the statistic of the data is NaN")
-	}
-	j := newDataJob(t.name, Options{MaxEvals: cmp.Or(opt.MaxEvals, defaultSimulations+spent) - spent, Seed: opt.Seed,
-		Workers: opt.Workers, Progress: opt.Progress, Checkpoint: opt.Checkpoint}, t.elements, r.Statistic)
-	if t.record != nil {
+	j := newDataJob(t.name, Options{MaxEvals: max(opt.MaxEvals-spent, 0), Seed: opt.Seed, Workers: opt.Workers,
+		Progress: opt.Progress, Checkpoint: opt.Checkpoint}, budget{1, defaultSimulations, maxKept}, t.elements, t.bytes)
+	defer j.close()
+	observed, err := j.observe(ctx, t.observe)
+	j.spent = min(j.spent, spent)
+	r := &TestResult{Statistic: observed, Alternative: opt.Alternative}
+	switch {
+	case err != nil:
+		r.Statistic, r.P, r.StdErr, r.Extreme = math.NaN(), math.NaN(), math.NaN(), newProportion(0, 0)
+		if r.Evals, r.Stop = j.spent, run.Reason(err); spent == 0 {
+			r.Statistic = t.observe() // the caller's own number
+		}
+		return r, err
+	case math.IsNaN(observed):
+		return nil, pkg.NotFinite("the statistic of the data is NaN")
+	case t.record != nil:
 		t.record(j)
 	}
-	j.spent, j.current = spent, r.running()
+	j.current = r.running()
 	j.newBlock = func() blockFunc {
 		null := t.newNull()
 		return eachTrial(func(w *run.Worker, _ int64, part *tally) error {
@@ -125,11 +139,19 @@ func (t test) run(ctx context.Context, opt TestOptions) (*TestResult, error) {
 		})
 	}
 	out, err := j.run(ctx)
-	r.Null, r.Evals, r.Stop = out.kept, spent+out.evals, out.stop
-	r.finish()
-	if undefined := int64(len(r.Null)) - r.Extreme.Trials; err == nil && undefined > r.Extreme.Trials {
+	null, sortErr := sortedCopy(ctx, out.kept)
+	err = out.interrupted(err, sortErr)
+	r.Null, r.Evals, r.Stop = out.kept, out.calls, out.stop
+	rounding, dependent := 0.0, false
+	if t.inspect != nil {
+		rounding, dependent = t.inspect()
+	}
+	if undefined := r.finish(null, rounding); err == nil && 2*undefined > len(r.Null) {
 		r.Stop = montecarlo.StopError
-		err = notFinite("the statistic is NaN in %d of %d simulations", undefined, len(r.Null))
+		err = pkg.NotFinite("the statistic is NaN in %d of %d simulations", undefined, len(r.Null))
+	}
+	if dependent {
+		warn(&r.Warnings, WarnDependence, "neighbouring elements of the data are alike, as in a time series, so P may be far too small")
 	}
 	return r, err
 }
@@ -160,24 +182,27 @@ func (a Alternative) pValue(below, above, n int64) (montecarlo.Estimate, Proport
 	}
 	extreme := newProportion(k, n)
 	if n == 0 {
-		return noEstimate(), extreme
+		return check.NoEstimate(), extreme
 	}
 	return montecarlo.Estimate{Value: min(sides*float64(k+1)/float64(n+1), 1), StdErr: sides * extreme.StdErr}, extreme
 }
 
-func (r *TestResult) finish() {
-	null := sortedCopy(except(r.Null, math.IsNaN))
-	below, above := null.apart(r.Statistic)
-	p, extreme := r.Alternative.pValue(int64(below), int64(above), int64(len(null)))
+// finish sets P from the sorted simulations, and returns how many were NaN.
+func (r *TestResult) finish(null order.Sample, rounding float64) (undefined int) {
+	below, above := null.Apart(r.Statistic, rounding)
+	p, extreme := r.Alternative.pValue(below, above, null.N)
 	r.P, r.StdErr, r.Extreme = p.Value, p.StdErr, extreme
-	if len(null) < len(r.Null) {
-		warn(&r.Warnings, montecarlo.WarnNotFinite, "the statistic is NaN in %d of %d simulations, and P is among the rest",
-			len(r.Null)-len(null), len(r.Null))
+	for _, v := range r.Null {
+		undefined += int(one(math.IsNaN(v)))
 	}
-	if null.constant() || len(null) > 1 && below+above == 0 {
-		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is %v in every simulation", null[0])
+	if undefined > 0 {
+		warn(&r.Warnings, montecarlo.WarnNotFinite, "the statistic is NaN in %d of %d simulations, and P is among the rest", undefined, len(r.Null))
 	}
-	if len(null) > 0 && extreme.Hits == 0 {
+	if null.Constant() || null.N > 1 && below+above == 0 {
+		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is %v in every simulation", null.At(0))
+	}
+	if null.N > 0 && extreme.Hits == 0 {
 		warn(&r.Warnings, montecarlo.WarnFewSamples, "no simulation was as extreme, so the exact p-value may be far smaller")
 	}
+	return undefined
 }

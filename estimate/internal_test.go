@@ -1,16 +1,19 @@
 package estimate
 
 import (
+	"context"
 	"math"
 	"math/big"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/internal/stattest"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -62,8 +65,35 @@ func TestSortedCopy(t *testing.T) {
 	x := make([]float64, 5000)
 	rng.New(3).FillNorm(x)
 	copy(x, []float64{math.Inf(1), 0, math.Inf(-1), 5e-324, -math.MaxFloat64, 0})
-	assert.Equal(t, sorted(slices.Sorted(slices.Values(x))), sortedCopy(x))
+	got, err := sortedCopy(t.Context(), append(x, math.NaN()))
+	require.NoError(t, err)
+	assert.Equal(t, slices.Sorted(slices.Values(x)), got.Values)
 	assert.Equal(t, math.Inf(1), x[0])
+}
+
+// endsAfter is a context that ends once it has been asked so many times.
+type endsAfter struct {
+	context.Context
+	asks *int
+}
+
+func (c endsAfter) Err() error {
+	if *c.asks--; *c.asks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestALongSortCanBeCancelled(t *testing.T) {
+	x := make([]float64, quickSort+1000)
+	rng.New(3).FillNorm(x)
+	for _, asks := range []int{0, 3} {
+		got, err := sortedCopy(endsAfter{context.WithoutCancel(t.Context()), &asks}, x)
+		require.ErrorIs(t, err, context.Canceled)
+		assert.Equal(t, int64(quickSort), got.N)
+		assert.True(t, slices.IsSorted(got.Values))
+		assert.Equal(t, slices.Max(x[:quickSort]), got.At(quickSort-1))
+	}
 }
 
 func TestScheduleCoversEveryTrialOnce(t *testing.T) {
@@ -96,7 +126,7 @@ func TestGroupedAcceleration(t *testing.T) {
 	slices.Sort(x)
 	res, err := Bootstrap(t.Context(), x, func(x []float64) float64 { return stat.Mean(x, nil) }, BootstrapOptions{Resamples: 100})
 	require.NoError(t, err)
-	stattest.Near(t, "acceleration", res.acceleration, stat.Skew(x, nil)/(6*math.Sqrt(600)), 0.4/100)
+	stattest.Near(t, "acceleration", res.ends.Acceleration, stat.Skew(x, nil)/(6*math.Sqrt(600)), 0.4/100)
 }
 
 func BenchmarkPick(b *testing.B) {
@@ -106,4 +136,18 @@ func BenchmarkPick(b *testing.B) {
 		pick(r, dst, src, p)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/1000, "ns/element")
+}
+
+func TestWorkersAreCutDownToFitMemory(t *testing.T) {
+	j := newMomentsJob("Mean", 1, Options{Workers: 64}, budget{1, 1000, 1000})
+	j.workerBytes = workersMemory / 2
+	j.newBlock = func() blockFunc {
+		return func(w *run.Worker, _, _ int64, _ *tally) error {
+			assert.Less(t, w.ID, 2)
+			time.Sleep(100 * time.Microsecond) // so that any other worker would get a turn
+			return nil
+		}
+	}
+	_, err := j.run(t.Context())
+	require.NoError(t, err)
 }

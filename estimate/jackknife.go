@@ -1,12 +1,13 @@
 package estimate
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
@@ -53,62 +54,71 @@ func describeBias(e montecarlo.Estimate, bias float64, ws montecarlo.Warnings) s
 // The data and stat are as for [Bootstrap], but stat must always be finite.
 // StdErr and Bias are NaN unless every group was done.
 func Jackknife[T any](ctx context.Context, data []T, stat func([]T) float64, opt JackknifeOptions) (JackknifeResult, error) {
-	r := JackknifeResult{Estimate: noEstimate(), Bias: math.NaN(), Stop: montecarlo.StopError}
+	r := JackknifeResult{Estimate: check.NoEstimate(), Bias: math.NaN(), Stop: montecarlo.StopError}
 	if stat == nil {
-		return r, invalid("the statistic is nil")
+		return r, pkg.Invalid("the statistic is nil")
 	}
 	if err := checkData("data", data, 2); err != nil {
 		return r, err
 	}
-	g, err := opt.grouping(len(data))
+	b, err := opt.groups(len(data))
 	if err != nil {
 		return r, err
 	}
-	r.Value, r.Evals = stat(lend(data)), 1
-	if !finite(r.Value) {
-		return r, notFinite("the statistic of the data is %v", r.Value)
+	j := newDataJob("Jackknife", Options{MaxEvals: int64(opt.Groups), Seed: opt.Seed, Workers: opt.Workers,
+		Progress: opt.Progress, Checkpoint: opt.Checkpoint}, b, len(data), bytesOf(data))
+	defer j.close()
+	value, err := j.observe(ctx, func() float64 { return stat(lend(data)) })
+	if r.Evals = j.spent; err != nil {
+		r.Stop = run.Reason(err)
+		return r, err
 	}
-	j := newDataJob("Jackknife", Options{MaxEvals: int64(g.groups), Seed: opt.Seed, Workers: opt.Workers,
-		Progress: opt.Progress, Checkpoint: opt.Checkpoint}, len(data), r.Value)
+	if r.Value = value; !check.Finite(r.Value) {
+		return r, pkg.NotFinite("the statistic of the data is %v", r.Value)
+	}
+	g := grouping{len(data), int(j.opt.MaxEvals)}
 	recordData(j, "data", data)
 	j.record("Consecutive", opt.Consecutive)
 	j.current = func(*tally) montecarlo.Estimate { return montecarlo.Estimate{Value: r.Value, StdErr: math.NaN()} }
 	if !opt.Consecutive {
+		r.Warnings = orderDoubts("the data", fieldsOf(data), "the error is too small; set Consecutive")
 		data = mixed(data, g, opt.Seed, 0)
 	}
 	j.newBlock = func() blockFunc {
 		buffer := make([]T, len(data))
 		return eachTrial(func(_ *run.Worker, i int64, part *tally) error {
 			v := stat(leaveOut(buffer, data, g, int(i)))
-			if !finite(v) {
-				return notFinite("the statistic is %v without group %d of %d", v, i, g.groups)
+			if !check.Finite(v) {
+				return pkg.NotFinite("the statistic is %v without group %d of %d", v, i, g.groups)
 			}
 			part.kept = append(part.kept, v)
 			return nil
 		})
 	}
 	out, err := j.run(ctx)
-	r.Evals, r.Stop = 1+out.evals, out.stop
+	r.Evals, r.Stop = out.calls, out.stop
 	if len(out.kept) == g.groups {
 		r.finish(g, out.kept, opt.Consecutive)
 	}
 	return r, err
 }
 
-func (o JackknifeOptions) grouping(n int) (grouping, error) {
-	if most := min(n, maxKept); o.Groups < 0 || o.Groups == 1 || o.Groups > most {
-		return grouping{}, invalid("Groups is %d, want 0, or 2 to %d", o.Groups, most)
-	}
+// groups returns the numbers of groups that n elements allow.
+func (o JackknifeOptions) groups(n int) (budget, error) {
+	b := budget{least: 2, usual: int64(min(n, 1000)), most: int64(min(n, maxKept))}
 	if o.Consecutive {
-		return grouping{n, cmp.Or(o.Groups, max(int(math.Sqrt(float64(n))), 2))}, nil
+		b.usual = max(int64(math.Sqrt(float64(n))), 2)
 	}
-	return grouping{n, cmp.Or(o.Groups, min(n, 1000))}, nil
+	if o.Groups != 0 && !b.allows(int64(o.Groups)) {
+		return b, pkg.Invalid("Groups is %d, want 0, or 2 to %d", o.Groups, b.most)
+	}
+	return b, nil
 }
 
 func (r *JackknifeResult) finish(g grouping, without []float64, consecutive bool) {
 	shares, bias := g.influence(r.Value, without)
 	r.Bias, r.StdErr, r.DoF = bias, g.stdErr(shares), float64(g.groups-1)
-	if sortedCopy(without).constant() {
+	if slices.Min(without) == slices.Max(without) {
 		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is the same whichever group is left out")
 	}
 	if g.n < fewUnits {

@@ -3,12 +3,13 @@ package estimate
 import (
 	"context"
 	"fmt"
-	"slices"
+	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/rng"
@@ -34,7 +35,16 @@ type MeansResult struct {
 
 // Correlation returns the correlation of outcomes i and j, which is also that
 // of their estimates. It is NaN if either never varied.
-func (r *MeansResult) Correlation(i, j int) float64 { return r.joint.Correlation(i, j) }
+func (r *MeansResult) Correlation(i, j int) float64 {
+	switch {
+	case r.joint.Dim() > 0:
+		return r.joint.Correlation(i, j)
+	case r.Covariance == nil:
+		return math.NaN()
+	}
+	// The result came from JSON.
+	return min(max(r.Covariance.At(i, j)/r.Components[i].StdErr/r.Components[j].StdErr, -1), 1)
+}
 
 // String returns the estimates and the warnings.
 func (r *MeansResult) String() string {
@@ -49,16 +59,19 @@ func (r *MeansResult) String() string {
 // to dst. That slice is zeroed before each trial. A tolerance applies to every
 // outcome, and Progress follows the first.
 func Means(ctx context.Context, dim int, trial func(r *rng.Rand, dst []float64), opt Options) (*MeansResult, error) {
-	opt, err := opt.resolve(maxEvals)
+	b, err := opt.budget(1, defaultEvals, maxEvals)
 	switch {
 	case err != nil:
 		return nil, err
 	case trial == nil:
-		return nil, invalid("the trial is nil")
+		return nil, pkg.Invalid("the trial is nil")
 	case dim < 1 || dim > maxOutcomes:
-		return nil, invalid("dim is %d, want 1 to %d", dim, maxOutcomes)
+		return nil, pkg.Invalid("dim is %d, want 1 to %d", dim, maxOutcomes)
 	}
-	j := newMomentsJob("Means", dim, opt)
+	j := newMomentsJob("Means", dim, opt, b)
+	defer j.close()
+	// Up to 16 of a worker's blocks wait their turn, each with its sums and tails.
+	j.workerBytes = 16 * int64(dim) * int64(8*dim+8<<10)
 	j.record("dim", dim)
 	j.newBlock = func() blockFunc { return vectorBlock(dim, trial) }
 	out, err := j.run(ctx)
@@ -69,10 +82,7 @@ func Means(ctx context.Context, dim int, trial func(r *rng.Rand, dst []float64),
 		for k := range i + 1 {
 			r.Covariance.SetSym(i, k, out.joint.MeanCovariance(i, k))
 		}
-		for _, w := range doubts(m, &out.tails[i]) {
-			w.Detail = fmt.Sprintf("outcome %d: %s", i, w.Detail)
-			r.Warnings = append(r.Warnings, w)
-		}
+		r.Warnings = append(r.Warnings, about(fmt.Sprintf("outcome %d", i), doubts(m, &out.tails[i]))...)
 	}
 	r.Warnings = append(r.Warnings, out.warnings...)
 	return r, err
@@ -85,12 +95,14 @@ func vectorBlock(dim int, trial func(*rng.Rand, []float64)) blockFunc {
 		for ; first < end && err == nil && !w.Halted(); first += rows {
 			clear(buffer)
 			n := 0
-			for ; n < int(min(end-first, rows)) && !w.Halted(); n++ {
+			for ; n < int(min(end-first, rows)); n++ {
 				row := buffer[n*dim:][:dim:dim]
 				trial(&w.Rand, row)
-				part.evals++
-				if i := slices.IndexFunc(row, isNotFinite); i >= 0 {
-					err = notFinite("trial %d gave %v as outcome %d", first+int64(n), row[i], i)
+				if part.evals++; w.Halted() {
+					break
+				}
+				if i := check.FirstNotFinite(row); i >= 0 {
+					err = pkg.NotFinite("trial %d gave %v as outcome %d", first+int64(n), row[i], i)
 					break
 				}
 			}

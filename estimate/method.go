@@ -38,7 +38,7 @@ func newScheme[T any](m Method, data []T) (scheme, error) {
 		m = Auto{}
 	}
 	if check.IsNil(m) {
-		return scheme{}, invalid("Method is a nil %T", m)
+		return scheme{}, pkg.Invalid("Method is a nil %T", m)
 	}
 	numbers, _ := any(data).([]float64)
 	return m.scheme(len(data), numbers)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/moments"
 )
@@ -50,7 +51,7 @@ func (m Moments) Err() error {
 	if m.culprit == 0 {
 		return nil
 	}
-	return notFinite("%v was added after %d values", m.culprit, m.Count())
+	return pkg.NotFinite("%v was added after %d values", m.culprit, m.Count())
 }
 
 // Count returns the number of values, up to the first that was not finite.
@@ -98,8 +99,6 @@ func (m Moments) Estimate() montecarlo.Estimate {
 	return montecarlo.Estimate{Value: m.Mean(), StdErr: m.checked(m.sums.StdErr()), DoF: dof}
 }
 
-const momentsKind = "estimate.Moments"
-
 // MarshalBinary returns m's state, for merging in another process.
 func (m Moments) MarshalBinary() ([]byte, error) { return momentsFormat.Seal(nil, m.code) }
 
@@ -107,7 +106,7 @@ func (m Moments) MarshalBinary() ([]byte, error) { return momentsFormat.Seal(nil
 func (m *Moments) UnmarshalBinary(data []byte) error {
 	var loaded Moments
 	if err := momentsFormat.Unseal(data, nil, loaded.code); err != nil {
-		return inPackage(err)
+		return pkg.Wrap(err)
 	}
 	*m = loaded
 	return nil
@@ -116,5 +115,5 @@ func (m *Moments) UnmarshalBinary(data []byte) error {
 func (m *Moments) code(c *checkpoint.Codec) {
 	m.sums.Code(c)
 	c.Float(&m.culprit)
-	c.Check(m.culprit == 0 || !finite(m.culprit), "a finite value is marked as not finite")
+	c.Check(m.culprit == 0 || !check.Finite(m.culprit), "a finite value is marked as not finite")
 }

@@ -19,7 +19,7 @@ func PermutationTest[T any](ctx context.Context, a, b []T, stat func(a, b []T) f
 		return nil, err
 	}
 	n := len(a)
-	return twoSampleTest("PermutationTest", a, b, stat, func(r *rng.Rand, a, b []T) {
+	return twoSampleTest("PermutationTest", a, b, stat, either, func(r *rng.Rand, a, b []T) {
 		for i := range a {
 			if j := i + r.IntN(n+len(b)-i); j < n {
 				a[i], a[j] = a[j], a[i]
@@ -38,7 +38,7 @@ func PairedTest[T any](ctx context.Context, a, b []T, stat func(a, b []T) float6
 	if err := checkTwo(a, b, stat, true); err != nil {
 		return nil, err
 	}
-	return twoSampleTest("PairedTest", a, b, stat, func(r *rng.Rand, a, b []T) {
+	return twoSampleTest("PairedTest", a, b, stat, differences, func(r *rng.Rand, a, b []T) {
 		var coins uint64
 		for i := range a {
 			if i%64 == 0 {
@@ -57,7 +57,7 @@ func IndependenceTest[A, B any](ctx context.Context, a []A, b []B, stat func(a [
 	if err := checkTwo(a, b, stat, true); err != nil {
 		return nil, err
 	}
-	return twoSampleTest("IndependenceTest", a, b, stat, func(r *rng.Rand, _ []A, b []B) {
+	return twoSampleTest("IndependenceTest", a, b, stat, both, func(r *rng.Rand, _ []A, b []B) {
 		shuffle(r, b)
 	}).run(ctx, opt)
 }
@@ -65,18 +65,41 @@ func IndependenceTest[A, B any](ctx context.Context, a []A, b []B, stat func(a [
 func checkTwo[A, B any](a []A, b []B, stat func([]A, []B) float64, paired bool) error {
 	switch {
 	case stat == nil:
-		return invalid("the statistic is nil")
+		return pkg.Invalid("the statistic is nil")
 	case paired && len(a) != len(b):
-		return invalid("a has %d elements and b has %d, want pairs", len(a), len(b))
+		return pkg.Invalid("a has %d elements and b has %d, want pairs", len(a), len(b))
 	}
 	return cmp.Or(checkData("a", a, 1), checkData("b", b, 1))
 }
 
-func twoSampleTest[A, B any](name string, a []A, b []B, stat func([]A, []B) float64, rearrange func(*rng.Rand, []A, []B)) test {
+// Each test has its own way to be misled by a time series.
+
+func either(a, b []field) bool { return remembers(a) || remembers(b) }
+
+func both(a, b []field) bool { return remembers(a) && remembers(b) }
+
+// differences overwrites a.
+func differences(a, b []field) bool {
+	a = a[:min(len(a), len(b))]
+	for k, f := range a {
+		for i := range f.values {
+			f.values[i] -= b[k].values[i]
+		}
+	}
+	return remembers(a)
+}
+
+func twoSampleTest[A, B any](name string, a []A, b []B, stat func([]A, []B) float64, dependent func(a, b []field) bool, rearrange func(*rng.Rand, []A, []B)) test {
 	return test{
 		name:     name,
 		elements: len(a) + len(b),
 		observe:  func() float64 { return stat(lend(a), lend(b)) },
+		bytes:    bytesOf(a) + bytesOf(b),
+		inspect: func() (float64, bool) {
+			x, y := fieldsOf(a), fieldsOf(b)
+			rounding := blur(x, y)
+			return rounding, dependent(x, y)
+		},
 		record: func(j *job) {
 			recordData(j, "a", a)
 			recordData(j, "b", b)

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/montecarlo/montecarlo"
@@ -17,21 +18,19 @@ type Plan struct {
 	seed  uint64
 }
 
-const planKind, shardKind = "estimate.Plan", "estimate.Shard"
-
 // NewPlan returns the plan for a fixed budget. It refuses a tolerance and a
 // Checkpoint, and ignores Workers and Progress: a shard runs on one goroutine.
 func NewPlan(opt Options) (*Plan, error) {
-	opt, err := opt.resolve(maxEvals)
+	b, err := opt.budget(1, defaultEvals, maxEvals)
 	switch {
 	case err != nil:
 		return nil, err
 	case opt.hasTolerance():
-		return nil, invalid("RelTol or AbsTol is set, but a plan needs a fixed budget")
+		return nil, pkg.Invalid("RelTol or AbsTol is set, but a plan needs a fixed budget")
 	case opt.Checkpoint != montecarlo.Checkpoint{}:
-		return nil, invalid("Checkpoint is set, but a plan has none: run a lost shard again")
+		return nil, pkg.Invalid("Checkpoint is set, but a plan has none: run a lost shard again")
 	}
-	return &Plan{opt.MaxEvals, opt.Seed}, nil
+	return &Plan{cmp.Or(opt.MaxEvals, b.usual), opt.Seed}, nil
 }
 
 func (p *Plan) schedule() schedule { return evenSchedule(p.evals, blockSize) }
@@ -48,7 +47,7 @@ func (p *Plan) RunShard(ctx context.Context, trial func(r *rng.Rand) float64, sh
 		return nil, err
 	}
 	if err := set.Check(shard); err != nil {
-		return nil, inPackage(err)
+		return nil, pkg.Wrap(err)
 	}
 	j, err := meanJob(trial, Options{MaxEvals: p.evals, Seed: p.seed})
 	if err != nil {
@@ -56,7 +55,7 @@ func (p *Plan) RunShard(ctx context.Context, trial func(r *rng.Rand) float64, sh
 	}
 	pool, err := run.NewPool(ctx, 1)
 	if err != nil {
-		return nil, inPackage(err)
+		return nil, pkg.Wrap(err)
 	}
 	defer pool.Close()
 	j.clear()
@@ -64,7 +63,19 @@ func (p *Plan) RunShard(ctx context.Context, trial func(r *rng.Rand) float64, sh
 	if err := j.blocks(pool, func() error { return nil }).Run(pool, first, end); err != nil {
 		return nil, err
 	}
-	return set.Seal(shard, j.total.code)
+	return set.Seal(shard, func(c *checkpoint.Codec) { j.total.code(c, j.shape) })
+}
+
+// CheckShard returns the number of the shard whose partial result part is. One
+// that is damaged or from another plan gets an error that wraps
+// [montecarlo.ErrInvalid].
+func (p *Plan) CheckShard(part []byte) (shard int, err error) {
+	set, err := p.shardSet()
+	if err != nil {
+		return 0, err
+	}
+	shard, err = set.Index(part)
+	return shard, pkg.Wrap(err)
 }
 
 // Merge returns the result from the partial results of all the shards, in any
@@ -75,9 +86,10 @@ func (p *Plan) Merge(parts [][]byte) (Result, error) {
 	if err != nil {
 		return noResult(), err
 	}
-	total, part := newTally(1), newTally(1)
+	scalar := shape{dim: 1}
+	total, part := newTally(scalar), newTally(scalar)
 	err = set.Gather(parts, func(i int, c *checkpoint.Codec) {
-		part.code(c)
+		part.code(c, scalar)
 		first, end := p.shards().Blocks(i)
 		trials := p.schedule().start(end) - p.schedule().start(first)
 		if c.Check(part.evals == trials && part.joint.Count() == trials, "the counts do not match the shard") {
@@ -86,9 +98,9 @@ func (p *Plan) Merge(parts [][]byte) (Result, error) {
 		}
 	})
 	if err != nil {
-		return noResult(), inPackage(err)
+		return noResult(), pkg.Wrap(err)
 	}
-	return outcome{tally: total, stop: montecarlo.StopBudget}.result(), nil
+	return outcome{tally: total, calls: total.evals, stop: montecarlo.StopBudget}.result(), nil
 }
 
 func (p *Plan) shardSet() (checkpoint.ShardSet, error) {
@@ -99,7 +111,7 @@ func (p *Plan) shardSet() (checkpoint.ShardSet, error) {
 // MarshalBinary returns the plan's stored form.
 func (p *Plan) MarshalBinary() ([]byte, error) {
 	if p.evals == 0 {
-		return nil, invalid("the plan is empty: use NewPlan or UnmarshalBinary")
+		return nil, pkg.Invalid("the plan is empty: use NewPlan or UnmarshalBinary")
 	}
 	stored := *p // coding writes to the fields
 	return planFormat.Seal(nil, stored.code)
@@ -109,7 +121,7 @@ func (p *Plan) MarshalBinary() ([]byte, error) {
 func (p *Plan) UnmarshalBinary(data []byte) error {
 	var loaded Plan
 	if err := planFormat.Unseal(data, nil, loaded.code); err != nil {
-		return inPackage(err)
+		return pkg.Wrap(err)
 	}
 	*p = loaded
 	return nil

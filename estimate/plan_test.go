@@ -43,6 +43,14 @@ func TestPlanGivesTheLocalBits(t *testing.T) {
 	assert.Equal(t, 4096, must(estimate.NewPlan(estimate.Options{MaxEvals: 1e12})).Shards())
 }
 
+func TestCheckShard(t *testing.T) {
+	plan := must(estimate.NewPlan(estimate.Options{MaxEvals: 4}))
+	part := runShards(t.Context(), plan)[2]
+	assert.Equal(t, 2, must(plan.CheckShard(part)))
+	assert.ErrorIs(t, errOf(plan.CheckShard(part[1:])), montecarlo.ErrInvalid)
+	assert.ErrorIs(t, errOf(must(estimate.NewPlan(estimate.Options{MaxEvals: 5})).CheckShard(part)), montecarlo.ErrInvalid)
+}
+
 func TestPlanRefuses(t *testing.T) {
 	plan := must(estimate.NewPlan(estimate.Options{MaxEvals: 4}))
 	parts := runShards(t.Context(), plan)
@@ -74,9 +82,6 @@ func TestVersion1Values(t *testing.T) {
 	for name, data := range map[string][]byte{
 		"Plan": must(plan.MarshalBinary()), "Shard": runShards(t.Context(), plan)[3], "Moments": must(m.MarshalBinary()),
 	} {
-		if _, err := os.Stat(storedPath(name)); err != nil && *create {
-			require.NoError(t, os.WriteFile(storedPath(name), data, 0o600))
-		}
 		assert.Equal(t, must(os.ReadFile(storedPath(name))), data, name)
 	}
 }

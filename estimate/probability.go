@@ -22,14 +22,18 @@ func (r ProbabilityResult) String() string { return run.Describe(r.Proportion.St
 // Probability estimates the chance that a random trial returns true.
 func Probability(ctx context.Context, trial func(r *rng.Rand) bool, opt Options) (ProbabilityResult, error) {
 	if trial == nil {
-		return noProbability(), invalid("the trial is nil")
+		return noProbability(), pkg.Invalid("the trial is nil")
 	}
 	return count(ctx, "Probability", opt, func(w *run.Worker, first, end int64, part *tally) error {
 		var n, hits int64
-		for ; n < end-first && !w.Halted(); n++ {
-			hits += one(trial(&w.Rand))
+		for ; n < end-first; n++ {
+			hit := trial(&w.Rand)
+			if w.Halted() {
+				break
+			}
+			hits += one(hit)
 		}
-		part.evals, part.given, part.hits = n, n, hits
+		part.evals, part.given, part.hits = min(n+1, end-first), n, hits
 		return nil
 	})
 }
@@ -39,15 +43,18 @@ func Probability(ctx context.Context, trial func(r *rng.Rand) bool, opt Options)
 // counts only those, and its Evals all.
 func Conditional(ctx context.Context, trial func(r *rng.Rand) (event, given bool), opt Options) (ProbabilityResult, error) {
 	if trial == nil {
-		return noProbability(), invalid("the trial is nil")
+		return noProbability(), pkg.Invalid("the trial is nil")
 	}
 	return count(ctx, "Conditional", opt, func(w *run.Worker, first, end int64, part *tally) error {
 		var n, met, hits int64
-		for ; n < end-first && !w.Halted(); n++ {
+		for ; n < end-first; n++ {
 			event, given := trial(&w.Rand)
+			if w.Halted() {
+				break
+			}
 			met, hits = met+one(given), hits+one(event)&one(given)
 		}
-		part.evals, part.given, part.hits = n, met, hits
+		part.evals, part.given, part.hits = min(n+1, end-first), met, hits
 		return nil
 	})
 }
@@ -65,11 +72,13 @@ func noProbability() ProbabilityResult {
 }
 
 func count(ctx context.Context, name string, opt Options, block blockFunc) (ProbabilityResult, error) {
-	opt, err := opt.resolve(maxEvals)
+	b, err := opt.budget(1, defaultEvals, maxEvals)
 	if err != nil {
 		return noProbability(), err
 	}
-	j := newJob(name, opt)
+	j := newJob(name, opt, b)
+	defer j.close()
+	j.floor = opt.MinEvals
 	j.newBlock = func() blockFunc { return block }
 	j.current = func(t *tally) montecarlo.Estimate { return newProportion(t.hits, t.given).Estimate }
 	j.precise = func(t *tally) bool {

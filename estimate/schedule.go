@@ -11,6 +11,8 @@ type schedule struct {
 	lead int64
 	// ramp is the number of times that blocks double on the way to full size.
 	ramp int
+	// doubles makes each round as long as all before it.
+	doubles bool
 }
 
 const (
@@ -27,6 +29,12 @@ func evenSchedule(total int64, most int) schedule {
 
 // rampSchedule suits a tolerance, which a few costly trials may meet.
 func rampSchedule(total int64) schedule { return schedule{total: total, size: blockSize, ramp: 10} }
+
+// doublingSchedule suits a tolerance on Sobol points, which are most even at
+// powers of two. It is first checked after 64 blocks of the given size.
+func doublingSchedule(total, size int64) schedule {
+	return schedule{total: total, size: size, doubles: true}
+}
 
 func (s schedule) leadBlocks() int64 { return (s.lead + s.size - 1) / s.size }
 
@@ -51,11 +59,16 @@ func (s schedule) blocks() int64 {
 }
 
 // roundEnd returns the first number of blocks, k or more, after which a
-// tolerance is checked. Each round adds an eighth to a half to the trials.
-func roundEnd(k int64) int64 {
+// tolerance is checked. Each round adds an eighth to a half to the trials,
+// unless they double.
+func (s schedule) roundEnd(k int64) int64 {
 	end := int64(blocksPerSize)
 	for end < k {
-		end += max(leastRound, (end-9*blocksPerSize)/8)
+		if s.doubles {
+			end *= 2
+		} else {
+			end += max(leastRound, (end-9*blocksPerSize)/8)
+		}
 	}
 	return end
 }

@@ -2,7 +2,10 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -21,19 +24,20 @@ type Smoothed struct {
 func (s Smoothed) scheme(_ int, data []float64) (scheme, error) {
 	switch {
 	case data == nil:
-		return scheme{}, invalid("Method is Smoothed, which needs data of type []float64")
-	case !finite(s.Bandwidth) || s.Bandwidth < 0:
-		return scheme{}, invalid("Smoothed.Bandwidth is %v, want a finite number, 0 or more", s.Bandwidth)
+		return scheme{}, pkg.Invalid("Method is Smoothed, which needs data of type []float64")
+	case !check.Finite(s.Bandwidth) || s.Bandwidth < 0:
+		return scheme{}, pkg.Invalid("Smoothed.Bandwidth is %v, want a finite number, 0 or more", s.Bandwidth)
 	}
 	var m Moments
 	if m.AddSlice(data); m.Err() != nil {
-		return scheme{}, notFinite("element %d of the data is %v, which cannot be smoothed", m.Count(), m.culprit)
+		return scheme{}, pkg.NotFinite("element %d of the data is %v, which cannot be smoothed", m.Count(), m.culprit)
 	}
 	n := float64(len(data))
 	mean, sd, h := m.Mean(), m.StdDev()*math.Sqrt(1-1/n), s.Bandwidth
 	if h == 0 {
-		spread, order := m.StdDev(), sortedCopy(data)
-		if middle := (order.quantile(0.75) - order.quantile(0.25)) / 1.34; middle > 0 {
+		spread, sorted := m.StdDev(), slices.Clone(data)
+		numeric.Sort(sorted, nil, nil)
+		if middle := (numeric.Quantile(sorted, 0.75) - numeric.Quantile(sorted, 0.25)) / 1.34; middle > 0 {
 			spread = min(spread, middle)
 		}
 		h = 0.9 * spread * math.Pow(n, -0.2)

@@ -152,7 +152,7 @@ func openStored(t *testing.T, name, stage string) (answer montecarlo.Estimate, e
 	return answer, evals, calls
 }
 
-func checkStoredDefaults(t *testing.T) {
+func TestVersion1CheckpointsWithDefaultOptions(t *testing.T) {
 	for name, job := range defaultJobs {
 		t.Run(name+" cut short", func(t *testing.T) {
 			_, evals, calls := openStored(t, name, "cut")
@@ -168,4 +168,34 @@ func checkStoredDefaults(t *testing.T) {
 	}
 }
 
-func TestVersion1CheckpointsWithDefaultOptions(t *testing.T) { checkStoredDefaults(t) }
+// The floor under a tolerance, and the revision, have changed since these files were
+// written. A run that was under way gets the new floor. A finished one stays as it is.
+func TestVersion1CheckpointsAfterAnAlgorithmHasChanged(t *testing.T) {
+	_, evals, _ := openStored(t, "LooseTolerance", "cut")
+	assert.GreaterOrEqual(t, evals, int64(16_000))
+	_, evals, _ = openStored(t, "LooseTolerance", "done")
+	assert.Equal(t, int64(256), evals)
+}
+
+// A file that holds other values than today's defaults is what a release with other
+// defaults would have left.
+func TestCheckpointsAfterADefaultHasChanged(t *testing.T) {
+	saved := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "mean")}
+	require.NoError(t, os.WriteFile(saved.Path, must(os.ReadFile(storedPath("Mean"))), 0o600))
+	r := must(estimate.Mean(t.Context(), (*rng.Rand).ExpFloat64, estimate.Options{Checkpoint: saved}))
+	assert.Equal(t, must(estimate.Mean(t.Context(), (*rng.Rand).ExpFloat64, estimate.Options{MaxEvals: budget})), r)
+
+	for old, unset := range map[estimate.Method]estimate.Method{
+		estimate.Block{Length: 3}: estimate.Block{}, estimate.Stationary{MeanLength: 2.5}: estimate.Stationary{},
+	} {
+		saved.Path += "2"
+		want := must(estimate.Bootstrap(t.Context(), xs, mean, options{Resamples: 300, Method: old, Interval: estimate.Basic, Checkpoint: saved}))
+		assert.Equal(t, want, must(estimate.Bootstrap(t.Context(), xs, mean, options{Method: unset, Checkpoint: saved})))
+	}
+	saved.Path += "2"
+	want := must(estimate.PairedTest(t.Context(), xs, ys, difference, testOptions{MaxEvals: 50, Checkpoint: saved}))
+	assert.Equal(t, want, must(estimate.PairedTest(t.Context(), xs, ys, difference, testOptions{Checkpoint: saved})))
+	saved.Path += "2"
+	groups := must(estimate.Jackknife(t.Context(), xs, mean, estimate.JackknifeOptions{Groups: 5, Checkpoint: saved}))
+	assert.Equal(t, groups, must(estimate.Jackknife(t.Context(), xs, mean, estimate.JackknifeOptions{Checkpoint: saved})))
+}
