@@ -22,25 +22,24 @@ type operand struct {
 
 const isNumber = -1
 
-func operandOf[T Operand](x T) operand {
+// set makes the zero operand o hold x. Returning an operand would copy it several
+// times, which in a small model costs more than the densities do.
+func set[T Operand](o *operand, x T) {
 	switch x := any(x).(type) {
 	case Vec:
-		return operand{Vec: x}
+		o.Vec = x
 	case Var:
-		return operand{Vec{nil, isNumber, x.t, x.id}, x.v, x.d}
+		o.n, o.t, o.id, o.v, o.d = isNumber, x.t, x.id, x.v, x.d
 	case int:
-		return constant(float64(x))
+		o.n, o.v = isNumber, float64(x)
 	case float64:
-		return constant(x)
+		o.n, o.v = isNumber, x
 	case []float64:
-		return operand{Vec: Data(x)}
+		o.Vec = Data(x)
 	case Matrix:
-		return operand{Vec: x.elements}
+		o.Vec = x.elements
 	}
-	panic("unreachable")
 }
-
-func constant(c float64) operand { return operand{Vec: Vec{n: isNumber}, v: c} }
 
 func (o *operand) number() Var { return Var{o.v, o.d, o.t, o.id} }
 
@@ -60,7 +59,7 @@ type Dist struct {
 	a, b, c operand // the parameters; unused ones are the constant 0
 }
 
-func newDist(f *family, a, b operand) Dist { return Dist{f, a, b, constant(0)} }
+func (d *Dist) init(f *family) { d.family, d.a.n, d.b.n, d.c.n = f, isNumber, isNumber, isNumber }
 
 // Flat returns the improper distribution whose log density is 0 everywhere.
 func Flat() Dist { return Dist{} }
@@ -115,29 +114,53 @@ const (
 )
 
 // LogProb returns the log density or log probability of x, summed over its elements.
-func LogProb[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), density) }
+func LogProb[X Operand](x X, d Dist) Var {
+	var o operand
+	set(&o, x)
+	return d.sum(&o, density)
+}
 
 // LogProbs returns the terms that [LogProb] sums: one for each element, or for
 // each vector of a distribution of vectors.
-func LogProbs[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), density) }
+func LogProbs[X Operand](x X, d Dist) Vec {
+	var o operand
+	set(&o, x)
+	return d.each(&o, density)
+}
 
 // LogCDF returns log P(X ≤ x), summed over the elements of x: the log likelihood
 // of left-censored data. It is accurate far into both tails.
-func LogCDF[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), lowerTail) }
+func LogCDF[X Operand](x X, d Dist) Var {
+	var o operand
+	set(&o, x)
+	return d.sum(&o, lowerTail)
+}
 
 // LogCDFs returns the terms that [LogCDF] sums.
-func LogCDFs[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), lowerTail) }
+func LogCDFs[X Operand](x X, d Dist) Vec {
+	var o operand
+	set(&o, x)
+	return d.each(&o, lowerTail)
+}
 
 // LogSurvival returns log P(X > x), summed over the elements of x: the log
 // likelihood of right-censored data. It is accurate far into both tails.
-func LogSurvival[X Operand](x X, d Dist) Var { return d.sum(operandOf(x), upperTail) }
+func LogSurvival[X Operand](x X, d Dist) Var {
+	var o operand
+	set(&o, x)
+	return d.sum(&o, upperTail)
+}
 
 // LogSurvivals returns the terms that [LogSurvival] sums.
-func LogSurvivals[X Operand](x X, d Dist) Vec { return d.each(operandOf(x), upperTail) }
+func LogSurvivals[X Operand](x X, d Dist) Vec {
+	var o operand
+	set(&o, x)
+	return d.each(&o, upperTail)
+}
 
 // shape returns the tape of a function of x and the parameters, and their common length.
 func (d *Dist) shape(x *operand) (t *tape, n int) {
-	t = x.tape().join(d.a.t, d.a.id).join(d.b.t, d.b.id).join(d.c.t, d.c.id)
+	t = t.join(x.t, x.id).join(d.a.t, d.a.id).join(d.b.t, d.b.id).join(d.c.t, d.c.id)
 	n = max(x.n, d.a.n, d.b.n, d.c.n)
 	for _, m := range [...]int{x.n, d.a.n, d.b.n, d.c.n} {
 		if m != n && m != isNumber {
@@ -157,31 +180,30 @@ func (d *Dist) checkOffers(q quantity) {
 	}
 }
 
-func (d *Dist) sum(x operand, q quantity) Var {
+func (d *Dist) sum(x *operand, q quantity) Var {
 	d.checkOffers(q)
 	switch {
 	case d.family == nil:
 		return Var{}
 	case d.family.joint != nil:
 		return d.eachVector(x).Sum()
-	}
-	t, n := d.shape(&x)
-	if n == isNumber {
+	case x.n == isNumber && d.a.n == isNumber && d.b.n == isNumber && d.c.n == isNumber:
 		p := params{d.a.v, d.b.v, d.c.v}
-		norm, dNorm := d.family.norm(p)
+		norm, dNorm := d.norm(x.t, p)
 		v, dx, dp := d.family.term(q, x.v, p, norm, dNorm)
-		return Const(v).dependOn(x.number(), dx).dependOn(d.a.number(), dp.a).dependOn(d.b.number(), dp.b).dependOn(d.c.number(), dp.c)
+		return unary(v, x.number(), dx).dependOn(d.a.number(), dp.a).dependOn(d.b.number(), dp.b).dependOn(d.c.number(), dp.c)
 	}
+	t, n := d.shape(x)
 	if d.family == &normal && q == density {
-		if y, ok := t.normalSum(&x, &d.a, &d.b, n); ok {
+		if y, ok := d.normalSum(t, x, n); ok {
 			return y
 		}
 	}
 	e := terms{values: t.scratch(n)}
-	d.fill(t, &e, &x, q)
+	d.fill(t, &e, x, q)
 	y := t.scalar(simd.Sum(e.values))
 	out := y.id
-	for k, o := range [...]*operand{&x, &d.a, &d.b, &d.c} {
+	for k, o := range [...]*operand{x, &d.a, &d.b, &d.c} {
 		switch {
 		case e.partials[k] == nil:
 		case o.n == isNumber:
@@ -193,7 +215,7 @@ func (d *Dist) sum(x operand, q quantity) Var {
 	return y
 }
 
-func (d *Dist) each(x operand, q quantity) Vec {
+func (d *Dist) each(x *operand, q quantity) Vec {
 	d.checkOffers(q)
 	switch {
 	case d.family == nil:
@@ -203,14 +225,14 @@ func (d *Dist) each(x operand, q quantity) Vec {
 	case d.family.joint != nil:
 		return d.eachVector(x)
 	}
-	t, n := d.shape(&x)
+	t, n := d.shape(x)
 	if n == isNumber {
 		n = 1
 	}
 	y, values := t.vector(n)
 	e := terms{values: values}
-	d.fill(t, &e, &x, q)
-	for k, o := range [...]*operand{&x, &d.a, &d.b, &d.c} {
+	d.fill(t, &e, x, q)
+	for k, o := range [...]*operand{x, &d.a, &d.b, &d.c} {
 		switch {
 		case e.partials[k] == nil:
 		case o.n == isNumber:
@@ -245,8 +267,10 @@ func (d *Dist) fill(t *tape, e *terms, x *operand, q quantity) {
 	var dNorm params
 	for i := range e.values {
 		p := d.at(i)
-		if i == 0 || varies {
+		if varies {
 			norm, dNorm = f.norm(p)
+		} else if i == 0 {
+			norm, dNorm = d.norm(t, p)
 		}
 		v, dx, dp := f.term(q, x.at(i), p, norm, dNorm)
 		e.values[i] = v
@@ -256,6 +280,33 @@ func (d *Dist) fill(t *tape, e *terms, x *operand, q quantity) {
 			}
 		}
 	}
+}
+
+// A normCache holds the normalising constants of the first distributions with
+// constant parameters in a call. The next call is likely to have the same ones in
+// the same order, and they are most of the cost of a prior.
+type normCache struct {
+	entries [32]struct {
+		family *family
+		p      params
+		norm   float64
+	}
+	next int
+}
+
+// norm returns what the family's norm does, but no derivatives by constants. The
+// tape may be nil.
+func (d *Dist) norm(t *tape, p params) (float64, params) {
+	if t == nil || d.a.t != nil || d.b.t != nil || d.c.t != nil || t.norms.next >= len(t.norms.entries) {
+		return d.family.norm(p)
+	}
+	e := &t.norms.entries[t.norms.next]
+	t.norms.next++
+	if e.family != d.family || e.p != p {
+		e.family, e.p = d.family, p
+		e.norm, _ = d.family.norm(p)
+	}
+	return e.norm, params{}
 }
 
 // term returns a quantity for one element, given what f.norm returns for it.

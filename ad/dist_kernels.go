@@ -28,7 +28,8 @@ func difference(dst []float64, x, y *operand) {
 }
 
 // normalSum returns the summed normal log density. It needs no vector of terms.
-func (t *tape) normalSum(x, mean, sd *operand, n int) (y Var, ok bool) {
+func (d *Dist) normalSum(t *tape, x *operand, n int) (y Var, ok bool) {
+	mean, sd := &d.a, &d.b
 	if x.n == isNumber && mean.n == isNumber || sd.n == isNumber && !ordinaryScale(sd.v) {
 		return y, false
 	}
@@ -41,15 +42,10 @@ func (t *tape) normalSum(x, mean, sd *operand, n int) (y Var, ok bool) {
 		scale = 1 / (sd.v * sd.v)
 		squares, logs = simd.Dot(pull, pull)*scale, float64(n)*logScale(sd.v)
 	} else {
-		simd.Div(pull, pull, sd.values())
-		squares, logs = simd.Dot(pull, pull), t.sumOfLogs(sd.values())
 		if sd.t != nil {
 			bySD = t.scratch(n)
-			simd.Mul(bySD, pull, pull)
-			simd.ScaleShift(bySD, bySD, 1, -1)
-			simd.Div(bySD, bySD, sd.values())
 		}
-		simd.Div(pull, pull, sd.values())
+		squares, logs = t.standardise(pull, bySD, sd.values())
 	}
 	if !check.Finite(squares + logs) {
 		return y, false
@@ -80,20 +76,37 @@ func logScale(sd float64) float64 {
 	return math.Log(sd)
 }
 
-// sumOfLogs returns Σ log x[i].
-func (t *tape) sumOfLogs(x []float64) float64 {
-	// So few numbers of this size have a product that cannot overflow.
+// standardise returns Σ z² and Σ log sd, where z is a residual over its sd. It
+// turns each residual into z/sd, and sets bySD to (z² − 1)/sd unless that is nil.
+func (t *tape) standardise(residuals, bySD, sd []float64) (squares, logs float64) {
+	// One loop is quickest for so few, and one logarithm serves for their product.
 	const few, least, most = 16, 1e-18, 1e18
-	product, ordinary := 1.0, len(x) <= few
-	for i := 0; ordinary && i < len(x); i++ {
-		product, ordinary = product*x[i], x[i] > least && x[i] < most
+	if len(sd) <= few {
+		product := 1.0
+		for i, s := range sd {
+			if !(s > least && s < most) {
+				return math.NaN(), math.NaN()
+			}
+			inverse := 1 / s
+			z := residuals[i] * inverse
+			squares, product, residuals[i] = squares+z*z, product*s, z*inverse
+			if bySD != nil {
+				bySD[i] = (z*z - 1) * inverse
+			}
+		}
+		return squares, math.Log(product)
 	}
-	if ordinary {
-		return math.Log(product)
+	z, logSD := residuals, t.scratch(len(sd))
+	simd.Div(z, z, sd)
+	simd.FillLog(logSD, sd)
+	squares, logs = simd.Dot(z, z), simd.Sum(logSD)
+	if bySD != nil {
+		simd.Mul(bySD, z, z)
+		simd.ScaleShift(bySD, bySD, 1, -1)
+		simd.Div(bySD, bySD, sd)
 	}
-	logs := t.scratch(len(x))
-	simd.FillLog(logs, x)
-	return simd.Sum(logs)
+	simd.Div(residuals, z, sd)
+	return squares, logs
 }
 
 // fillByKernels sets the log densities of e and their partials.

@@ -10,25 +10,35 @@ import (
 // MultiNormal returns the normal distribution of vectors with the covariance LLᵀ,
 // where L is the lower triangle of chol. Its argument may hold several vectors one
 // after another, such as the columns of a Matrix.
-func MultiNormal[M Operand](mean M, chol Matrix) Dist {
-	n, m := chol.order("MultiNormal"), operandOf(mean)
-	if m.n != isNumber && m.n != n {
-		panic(pkg.Invalid("MultiNormal: the mean has %d elements, and the factor is %d × %d", m.n, n, n))
+func MultiNormal[M Operand](mean M, chol Matrix) (d Dist) {
+	n := chol.order("MultiNormal")
+	d.init(&multiNormal)
+	set(&d.a, mean)
+	set(&d.b, chol)
+	set(&d.c, n)
+	if d.a.n != isNumber && d.a.n != n {
+		panic(pkg.Invalid("MultiNormal: the mean has %d elements, and the factor is %d × %d", d.a.n, n, n))
 	}
-	return Dist{&multiNormal, m, operandOf(chol), constant(float64(n))}
+	return d
 }
 
 // Dirichlet returns the distribution on the simplex with a density proportional to
 // the product of Pow(x[i], alpha[i] − 1). If alpha is a vector, the argument may
 // hold several vectors one after another.
-func Dirichlet[A Operand](alpha A) Dist { return newDist(&dirichlet, operandOf(alpha), constant(0)) }
+func Dirichlet[A Operand](alpha A) (d Dist) {
+	d.init(&dirichlet)
+	set(&d.a, alpha)
+	return d
+}
 
 // LKJCholesky returns the distribution of the Cholesky factor of a correlation
 // matrix R with a density proportional to Pow(det R, eta − 1), after Lewandowski,
 // Kurowicka and Joe (2009). An eta of 1 is uniform over R, and a larger one favours
 // weak correlations. The density is that of the elements below the diagonal.
-func LKJCholesky[E int | float64 | Var](eta E) Dist {
-	return newDist(&lkjCholesky, operandOf(eta), constant(0))
+func LKJCholesky[E int | float64 | Var](eta E) (d Dist) {
+	d.init(&lkjCholesky)
+	set(&d.a, eta)
+	return d
 }
 
 // sumTolerance is how far from 1 a sum may be that is meant to be 1. It admits
@@ -36,7 +46,7 @@ func LKJCholesky[E int | float64 | Var](eta E) Dist {
 const sumTolerance = 1e-6
 
 // eachVector returns the log density of each vector in x.
-func (d *Dist) eachVector(x operand) Vec {
+func (d *Dist) eachVector(x *operand) Vec {
 	f := d.family
 	if x.n == isNumber {
 		panic(pkg.Invalid("%s: the argument is a number, want a vector", f.name))

@@ -7,33 +7,54 @@ import (
 )
 
 // Normal returns the normal distribution with the given mean and standard deviation.
-func Normal[M, S Operand](mean M, sd S) Dist { return newDist(&normal, operandOf(mean), operandOf(sd)) }
+func Normal[M, S Operand](mean M, sd S) (d Dist) {
+	d.init(&normal)
+	set(&d.a, mean)
+	set(&d.b, sd)
+	return d
+}
 
 // Cauchy returns the Cauchy distribution.
-func Cauchy[M, S Operand](location M, scale S) Dist {
-	return newDist(&cauchy, operandOf(location), operandOf(scale))
+func Cauchy[M, S Operand](location M, scale S) (d Dist) {
+	d.init(&cauchy)
+	set(&d.a, location)
+	set(&d.b, scale)
+	return d
 }
 
 // Laplace returns the distribution with a density proportional to
 // exp(−|x − location|/scale).
-func Laplace[M, S Operand](location M, scale S) Dist {
-	return newDist(&laplace, operandOf(location), operandOf(scale))
+func Laplace[M, S Operand](location M, scale S) (d Dist) {
+	d.init(&laplace)
+	set(&d.a, location)
+	set(&d.b, scale)
+	return d
 }
 
 // Logistic returns the distribution whose CDF is Sigmoid((x − location)/scale).
-func Logistic[M, S Operand](location M, scale S) Dist {
-	return newDist(&logistic, operandOf(location), operandOf(scale))
+func Logistic[M, S Operand](location M, scale S) (d Dist) {
+	d.init(&logistic)
+	set(&d.a, location)
+	set(&d.b, scale)
+	return d
 }
 
 // StudentT returns Student's t distribution with nu degrees of freedom.
-func StudentT[N, M, S Operand](nu N, location M, scale S) Dist {
-	return Dist{&studentT, operandOf(location), operandOf(scale), operandOf(nu)}
+func StudentT[N, M, S Operand](nu N, location M, scale S) (d Dist) {
+	d.init(&studentT)
+	set(&d.a, location)
+	set(&d.b, scale)
+	set(&d.c, nu)
+	return d
 }
 
 // VonMises returns the distribution of an angle with a density proportional to
 // exp(kappa·cos(x − mean)), normalised over any interval of length 2π.
-func VonMises[M, K Operand](mean M, kappa K) Dist {
-	return newDist(&vonMises, operandOf(mean), operandOf(kappa))
+func VonMises[M, K Operand](mean M, kappa K) (d Dist) {
+	d.init(&vonMises)
+	set(&d.a, mean)
+	set(&d.b, kappa)
+	return d
 }
 
 // A standard describes a symmetric distribution with location 0 and scale 1.

@@ -30,6 +30,7 @@ type tape struct {
 	ints       arena[int]
 	adjoints   []float64
 	inputs     []Var
+	norms      normCache
 
 	_ [cacheLine]byte
 }
@@ -72,10 +73,8 @@ type operation struct {
 	custom *Op
 }
 
-func errKept() error {
-	return pkg.Invalid("a Var or Vec from one call of a target was used outside that call: " +
-		"compute it afresh each time, or keep its value as a constant")
-}
+var errKept = pkg.Invalid("a Var or Vec from one call of a target was used outside that call: " +
+	"compute it afresh each time, or keep its value as a constant")
 
 // lastID returns the id of the value that was recorded last.
 func (t *tape) lastID() uint64 { return t.offset + uint64(len(t.nodes)) }
@@ -94,7 +93,7 @@ func (t *tape) join(other *tape, id uint64) *tape {
 		return t
 	}
 	if t != nil && t != other || !other.owns(id) {
-		panic(errKept())
+		panic(errKept)
 	}
 	return other
 }
@@ -203,7 +202,7 @@ func backNodes(t *tape, l *link) {
 		n, g := &nodes[i], results[i]+carry
 		a, b := n.a-base, n.b-base
 		if a >= uint64(len(adjoints)) || b >= uint64(len(adjoints)) {
-			panic(errKept())
+			panic(errKept)
 		}
 		previous--
 		carry = 0
@@ -229,7 +228,7 @@ func backNodes(t *tape, l *link) {
 func (t *tape) checkNodes() {
 	for _, n := range t.nodes {
 		if !t.owns(n.a) || !t.owns(n.b) {
-			panic(errKept())
+			panic(errKept)
 		}
 	}
 }
@@ -247,6 +246,7 @@ func (t *tape) reset() {
 	t.base = t.lastID() + 2
 	t.offset, t.linked = t.base, 0
 	t.nodes, t.links, t.operations = t.nodes[:0], t.links[:0], t.operations[:0]
+	t.norms.next = 0
 	t.floats.reset()
 	t.ints.reset()
 }

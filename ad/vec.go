@@ -50,7 +50,7 @@ func Vector(x ...Var) Vec {
 		case slot < y.id-t.base:
 			slots[i], slopes[i] = int(slot), a.d
 		default:
-			panic(errKept())
+			panic(errKept)
 		}
 	}
 	t.record(backPack, y, operation{index: slots})
