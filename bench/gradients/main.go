@@ -108,6 +108,9 @@ func compare(p problem, peers []*peer, dir string, rounds int) ([]float64, error
 		return nil, err
 	}
 	contestants := []contestant{ours(m, at)}
+	if p.direct != nil {
+		contestants[0] = ours(ad.Target(p.direct), at)
+	}
 	for _, peer := range peers {
 		contestants = append(contestants, func(calls int) (float64, []float64, error) { return peer.run(p.name, calls) })
 	}

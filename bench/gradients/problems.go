@@ -15,21 +15,36 @@ type problem struct {
 	title, name string         // the peers know it by name
 	data        map[string]any // for the peers
 	describe    func(*model.Scope)
+	direct      func(x []ad.Var) ad.Var // if not nil, the same without package model
 }
 
 func problems() []problem {
-	return []problem{schools(), logistic(), garch(false), garch(true), intercepts()}
+	return []problem{schools(false), schools(true), logistic(), garch(false), garch(true), intercepts()}
 }
 
 // schools has the data of Rubin (1981).
-func schools() problem {
+func schools(direct bool) problem {
 	y, sigma := []float64{28, 8, -3, 7, -1, 1, 18, 12}, []float64{15, 10, 16, 11, 9, 11, 10, 18}
-	return problem{"Eight schools", "schools", map[string]any{"J": len(y), "y": y, "sigma": sigma}, func(s *model.Scope) {
+	p := problem{title: "Eight schools", name: "schools", data: map[string]any{"J": len(y), "y": y, "sigma": sigma}, describe: func(s *model.Scope) {
 		eta := s.Vector("eta", len(y), model.Real, ad.Normal(0, 1))
 		mu := s.Scalar("mu", model.Real, ad.Normal(0, 5))
 		tau := s.Scalar("tau", model.Positive, ad.HalfCauchy(5))
 		s.Observe(y, ad.Normal(eta.Affine(mu, tau), sigma))
 	}}
+	if direct {
+		p.title += ", by ad.Target"
+		p.direct = func(x []ad.Var) ad.Var {
+			mu, logTau := x[len(y)], x[len(y)+1]
+			tau := ad.Exp(logTau)
+			squares := ad.Square(mu.MulConst(1.0 / 5))
+			for j, eta := range x[:len(y)] {
+				z := mu.Add(tau.Mul(eta)).AddConst(-y[j]).MulConst(1 / sigma[j])
+				squares = squares.Add(ad.Square(z).Add(ad.Square(eta)))
+			}
+			return squares.MulConst(-0.5).Add(logTau.Sub(ad.Log1p(ad.Square(tau.MulConst(1.0 / 5)))))
+		}
+	}
+	return p
 }
 
 func normals(r *rng.Rand, n int, sd float64) []float64 {
@@ -51,7 +66,7 @@ func logistic() problem {
 		}
 	}
 	x := ad.DataMatrix(rows)
-	return problem{"Logistic regression, 1,000 × 25", "logistic", map[string]any{"N": n, "K": k, "X": rows, "y": y}, func(s *model.Scope) {
+	return problem{title: "Logistic regression, 1,000 × 25", name: "logistic", data: map[string]any{"N": n, "K": k, "X": rows, "y": y}, describe: func(s *model.Scope) {
 		beta := s.Vector("beta", k, model.Real, ad.Normal(0, 1))
 		s.Observe(y, ad.BernoulliLogit(x.MulVec(beta)))
 	}}
@@ -65,7 +80,7 @@ func garch(loop bool) problem {
 		title += ", as a scalar loop"
 	}
 	first := ad.Vector(ad.Const(sigma1 * sigma1))
-	return problem{title, "garch", map[string]any{"N": n, "y": y, "sigma1": sigma1}, func(s *model.Scope) {
+	return problem{title: title, name: "garch", data: map[string]any{"N": n, "y": y, "sigma1": sigma1}, describe: func(s *model.Scope) {
 		mu := s.Scalar("mu", model.Real, ad.Flat())
 		alpha0 := s.Scalar("alpha0", model.Positive, ad.Flat())
 		alpha1 := s.Scalar("alpha1", model.Interval(0, 1), ad.Flat())
@@ -98,7 +113,7 @@ func intercepts() problem {
 		fromOne[i] = group[i] + 1
 	}
 	data := map[string]any{"N": n, "J": groups, "group": fromOne, "x": x, "y": y}
-	return problem{"Varying intercepts, 919 rows, 85 groups", "intercepts", data, func(s *model.Scope) {
+	return problem{title: "Varying intercepts, 919 rows, 85 groups", name: "intercepts", data: data, describe: func(s *model.Scope) {
 		mu := s.Scalar("mu", model.Real, ad.Normal(0, 10))
 		tau := s.Scalar("tau", model.Positive, ad.HalfNormal(1))
 		sigma := s.Scalar("sigma", model.Positive, ad.HalfNormal(1))
