@@ -10,13 +10,16 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/ad"
 	"github.com/montecarlo/montecarlo/integrate"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/mcmc"
+	"github.com/montecarlo/montecarlo/model"
 	"github.com/montecarlo/montecarlo/optimize"
 )
 
@@ -59,8 +62,19 @@ func watson(ctx context.Context) error {
 
 func eightSchools(ctx context.Context) error {
 	fmt.Println("\nPosterior means for Rubin's eight schools, by NUTS")
-	model := testfunc.EightSchools()
-	res, err := mcmc.Run(ctx, model.Target, make([]float64, model.Dim), mcmc.Options{
+	effects := []float64{28, 8, -3, 7, -1, 1, 18, 12}
+	stdErrs := []float64{15, 10, 16, 11, 9, 11, 10, 18}
+	schools, err := model.New(func(s *model.Scope) {
+		mu := s.Scalar("mu", model.Real, ad.Normal(0, 5))
+		tau := s.Scalar("tau", model.Positive, ad.HalfCauchy(5))
+		theta := s.Vector("eta", len(effects), model.Real, ad.Normal(0, 1)).Affine(mu, tau)
+		s.ReportVector("theta", theta)
+		s.Observe(effects, ad.Normal(theta, stdErrs))
+	})
+	if err != nil {
+		return err
+	}
+	res, err := schools.Sample(ctx, mcmc.Options{
 		Method:  mcmc.NUTS{TargetAcceptance: 0.95}, // short steps, as hierarchical models need
 		Workers: montecarlo.AllCores,
 	})
@@ -68,8 +82,8 @@ func eightSchools(ctx context.Context) error {
 		return err
 	}
 	fmt.Printf("  %-9s %-16s %-16s %s\n", "", "found", "known", "R-hat")
-	for _, q := range model.Reference {
-		s := mcmc.Summarize(q.Name, res.Derive(q.Of))
+	for _, q := range testfunc.EightSchools().Reference {
+		s := res.Summary()[slices.Index(res.Names, q.Name)]
 		fmt.Printf("  %-9s %-16v %-16v %.3f\n", s.Name, s.Mean, montecarlo.Estimate{Value: q.Mean, StdErr: q.MCSE}, s.RHat)
 	}
 	printWarnings(res.Warnings())
