@@ -86,11 +86,13 @@ func (a Anneal) newSolver(s *search.Search) (search.Solver, error) {
 	if err := a.check(len(s.Template)); err != nil {
 		return nil, err
 	}
-	if a.Proposal == nil && a.Width == nil {
+	if !a.literal() {
 		return anneal.NewAdaptive(s, a.plan()), nil
 	}
 	return anneal.NewGiven(s, a.plan(), a.Proposal, a.Width), nil
 }
+
+func (a Anneal) literal() bool { return a.Proposal != nil || a.Width != nil }
 
 func (a Anneal) plan() anneal.Plan {
 	schedule := a.Schedule

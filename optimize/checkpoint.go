@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/local"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
@@ -47,7 +50,7 @@ func (o *Options) adoptDefaults(file *checkpoint.File) {
 func (d *driver) load(file *checkpoint.File, box montecarlo.Box) error {
 	settings, o := checkpoint.Settings{}, d.opt
 	for name, value := range map[string]any{
-		"Maximize": d.Rules.Maximize, "Box": box, "Method": o.Method, "Start": o.Start, "Integer": o.Integer, "Polish": o.Polish,
+		"Maximize": d.Rules.Maximize, "Box": box, "Method": o.Method, "Start": o.Start, "Integer": o.Integer, "Polish": o.Polish, "NoFinalCheck": o.NoFinalCheck,
 		"MaxEvals": d.Rules.MaxEvals, "Target": o.Target, "Patience": d.Rules.Patience,
 		"RelTol": o.RelTol, "AbsTol": o.AbsTol, "Seed": o.Seed, "Trace": o.Trace,
 	} {
@@ -63,6 +66,11 @@ func (d *driver) load(file *checkpoint.File, box montecarlo.Box) error {
 
 func (d *driver) codeSnapshot(c *checkpoint.Codec) {
 	c.Int(&d.phase, phaseStart, phaseMethod)
+	c.Int64(&d.nextEarly)
+	d.check.Code(c)
+	if c.Floats(d.typical); c.Loading() && c.Check(check.AllFinite(d.typical), "a scale is not finite") {
+		d.applyScale()
+	}
 	d.Code(c)
 	if d.phase == phaseMethod && d.Stop == "" && c.Check(d.Dim > 0, "there is nothing to search") {
 		d.solver.Code(c)
@@ -79,7 +87,7 @@ func (d *driver) codeFile(c *checkpoint.Codec) {
 	}
 	record := d.Search
 	if c.Loading() {
-		d.loaded = search.New(d.Pool, d.Space, search.Problem{}, d.Rules, d.Seed)
+		d.loaded = search.New(d.Pool, d.Unscaled, search.Problem{}, d.Rules, d.Seed)
 	}
 	if c.Loading() || d.behind() {
 		record = d.loaded
@@ -115,8 +123,8 @@ func (d *driver) goOnFromRecord(c *checkpoint.Codec, stop montecarlo.StopReason)
 		d.StartFromRecord()
 		d.phase = phaseMethod
 	}
-	var err error
-	if d.solver, err = d.opt.Method.newSolver(d.Search); err == nil {
+	err := d.newSolver()
+	if err == nil {
 		err = d.Journal.TakeSnapshot()
 	}
 	c.Check(err == nil, fmt.Sprint(err))
@@ -133,7 +141,7 @@ func (d *driver) loadVersion1(c *checkpoint.Codec) {
 	defer pool.Close()
 	rules := d.Rules
 	rules.Progress = nil
-	old := search.New(pool, d.Version1(), search.Problem{F: func([]float64) float64 { cancel(); return 0 }}, rules, d.Seed)
+	old := search.New(pool, d.Unscaled.Version1(), search.Problem{F: func([]float64) float64 { cancel(); return 0 }}, rules, d.Seed)
 	d.holdBackPolish(old)
 	old.KeepJournal(nil)
 	old.Journal.Code(c)
@@ -160,7 +168,8 @@ func (d *driver) loadVersion1(c *checkpoint.Codec) {
 			solver.Step()
 		}
 		if d.opt.Polish {
-			polish(old)
+			const firstStep = 1e-3
+			afterMethod(old, true, func() { local.NewLBFGS(old).Run(slices.Clone(old.BestX), old.Best, firstStep) })
 		}
 	}
 	for _, e := range entries[min(old.Evals-first, int64(len(entries))):] {
@@ -168,6 +177,9 @@ func (d *driver) loadVersion1(c *checkpoint.Codec) {
 	}
 	if d.loaded = old; c.Check(old.Evals <= rules.MaxEvals, "the evaluations exceed the budget") {
 		d.goOnFromRecord(c, stop)
+	}
+	if stop != "" {
+		d.warnOfTolerance()
 	}
 }
 

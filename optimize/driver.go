@@ -12,7 +12,6 @@ import (
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/optimize/internal/field"
-	"github.com/montecarlo/montecarlo/optimize/internal/local"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
@@ -58,6 +57,7 @@ type driver struct {
 	opt    Options
 	solver search.Solver
 	phase  int
+	checks
 	// loaded holds the record of the checkpoint that was resumed, or is nil. It is
 	// ahead of the search until the journal has been replayed.
 	loaded *search.Search
@@ -67,13 +67,6 @@ const (
 	phaseStart = iota
 	phaseMethod
 	phaseDone
-)
-
-const (
-	// The polish gets a tenth of the budget, up to 500 evaluations a coordinate.
-	polishShare, maxPolishPerDim = 10, 500
-	// polishStep is its first step, in sides.
-	polishStep = 1e-3
 )
 
 // newDriver returns a driver whose checkpoint, if it has one, is open and loaded.
@@ -92,7 +85,8 @@ func newDriver(pool *run.Pool, problem search.Problem, box montecarlo.Box, opt O
 	opt.adoptDefaults(file)
 	d := &driver{Search: search.New(pool, space, problem, opt.rules(space.Dim, maximize), opt.Seed), opt: opt}
 	d.holdBackPolish(d.Search)
-	if d.solver, err = opt.Method.newSolver(d.Search); err == nil && file != nil {
+	d.planChecks()
+	if err = d.newSolver(); err == nil && file != nil {
 		err = d.load(file, box)
 	}
 	if err != nil {
@@ -100,12 +94,6 @@ func newDriver(pool *run.Pool, problem search.Problem, box montecarlo.Box, opt O
 		return nil, err
 	}
 	return d, nil
-}
-
-func (d *driver) holdBackPolish(s *search.Search) {
-	if d.opt.Polish {
-		s.Limit -= min(s.Limit/polishShare, maxPolishPerDim*int64(s.Dim))
-	}
 }
 
 func (d *driver) run() error {
@@ -136,17 +124,17 @@ func (d *driver) advance() {
 	case d.phase == phaseStart:
 		tryStart(d.Search)
 		d.phase = phaseMethod
-	case d.Stop == "":
+	case d.Stop != "":
+	case d.checkIsDue():
+		d.runCheck()
+	default:
 		d.solver.Step()
 	}
 	if !d.Over() {
 		return
 	}
-	if d.opt.Polish {
-		polish(d.Search)
-	}
-	if d.Err == nil {
-		d.WarnIfUnlocated()
+	if d.lastCheck(); d.Err == nil {
+		d.warn()
 		d.phase = phaseDone
 	}
 }
@@ -157,21 +145,6 @@ func tryStart(s *search.Search) {
 	}
 	if s.Dim == 0 {
 		s.End(StopFixed)
-	}
-}
-
-// polish spends what was held back on a descent from the best point, unless the
-// user has asked for an end. The method's reason for stopping stands.
-func polish(s *search.Search) {
-	reason, patience := s.Stop, s.Rules.Patience
-	s.Limit = s.Rules.MaxEvals
-	if s.Err != nil || !s.Feasible() || reason == StopTarget || reason == StopCallback || s.Remaining() == 0 {
-		return
-	}
-	s.Stop, s.Temperature, s.Rules.Patience = "", 0, 0
-	local.NewLBFGS(s).Run(slices.Clone(s.BestX), s.Best, polishStep)
-	if s.Rules.Patience = patience; !s.Over() || s.Stop == montecarlo.StopBudget {
-		s.Stop = reason
 	}
 }
 

@@ -13,7 +13,8 @@ import (
 // order of size (Mühlenbein and Schlierkamp-Voosen 1993), and the best few
 // survive. For genomes of other kinds, see [Evolve].
 type Genetic struct {
-	// Population is at least 4. Zero means 40 and 2 more a coordinate, up to 200.
+	// Population is at least 4. Zero means 40 and 2 more a coordinate, up to 200,
+	// or as many as Elite and Tournament need.
 	Population int
 	// Elite is the number of the best members that survive a generation if they
 	// are better than its worst children. Zero means a tenth, and at least one.
@@ -28,8 +29,10 @@ type Genetic struct {
 }
 
 func (m Genetic) newSolver(s *search.Search) (search.Solver, error) {
-	usual := max(min(40+2*s.Dim, 200), m.Elite+1)
-	n, err := population.Size(s, "Genetic.Population", m.Population, usual, 4)
+	n, err := population.Size(s, "Genetic.Population", m.Population, min(40+2*s.Dim, 200), 4)
+	if least := max(m.Elite+1, m.Tournament); m.Population == 0 && least > n {
+		n, err = population.Size(s, "the population that Genetic.Elite and Genetic.Tournament need", least, 0, 4)
+	}
 	if err := cmp.Or(err,
 		field.Between("Genetic.Elite", m.Elite, 0, n-1),
 		field.Between("Genetic.Tournament", m.Tournament, 0, n),

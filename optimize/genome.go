@@ -79,7 +79,7 @@ const (
 // arises once the search has begun, Evolve returns the best genome so far.
 func Evolve[G any](ctx context.Context, f func(genome G) float64, breeder Breeder[G], opt EvolveOptions) (DiscreteResult[G], error) {
 	opt.MaxEvals = cmp.Or(opt.MaxEvals, 100_000)
-	opt.Population = cmp.Or(opt.Population, int(min(max(opt.MaxEvals/20, 2), 100)))
+	opt.Population = cmp.Or(opt.Population, int(min(max(opt.MaxEvals/20, 2, int64(opt.Tournament)), 100)))
 	opt.Tournament, opt.Crossover = cmp.Or(opt.Tournament, 2), cmp.Or(opt.Crossover, 0.7)
 	rules := search.Rules{MaxEvals: opt.MaxEvals, Target: opt.Target, Patience: opt.Patience, Trace: opt.Trace, Progress: opt.Progress}
 	return runDiscrete(ctx, opt.Workers, rules, func(b *search.Budget) (best G, err error) {

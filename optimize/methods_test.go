@@ -25,7 +25,7 @@ var selfTuning = []optimize.Method{
 func trials(t *testing.T, method optimize.Method, p testfunc.Objective, n int) (successes int, cost float64) {
 	target := p.Min + 1e-6
 	for seed := range n {
-		r := mustMinimize(t, p.F, p.Box, optimize.Options{Method: method, Target: &target, Seed: uint64(seed)})
+		r := mustMinimize(t, p.F, p.Box, optimize.Options{Method: method, Target: &target, Seed: uint64(seed), NoFinalCheck: method != nil})
 		require.Greater(t, r.F, p.Min-1e-9, "below the known minimum of %s", p.Name)
 		if cost += float64(r.Evals); r.Stop == optimize.StopTarget {
 			successes++

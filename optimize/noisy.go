@@ -140,6 +140,9 @@ func (o NoisyOptions) approximation(pool *run.Pool, f func([]float64, *rng.Rand)
 		field.Between("Batch", batch, 1, maxBatchValues/max(space.Dim, 1))); err != nil {
 		return nil, err
 	}
+	if o.Gain == nil && o.Width == nil { // given sequences are in the user's units
+		space = space.Scaled(space.Start)
+	}
 	if o.Method == nil {
 		o.Method = Auto{}
 	}

@@ -18,8 +18,14 @@ type Options struct {
 	// or has one entry for each coordinate.
 	Integer []bool
 	// Polish holds back up to a tenth of the budget, to end with a local search
-	// from the best point. [Auto] does not need it.
+	// from the best point. It is for [RandomSearch] and for [Anneal] with moves of
+	// your own, which have no final check.
 	Polish bool
+	// NoFinalCheck leaves a method to itself, as for comparing it with others.
+	// Otherwise a local search checks the best point in the last tenth of the
+	// budget, or when the search stalls. It improves a point that is not a minimum,
+	// and the result has a warning if it could not finish.
+	NoFinalCheck bool
 
 	// MaxEvals is the most calls of the function. Zero means 10,000 for each
 	// coordinate that is not fixed, up to a million.

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
@@ -52,4 +53,22 @@ func (m RandomSearch) newSolver(s *search.Search) (search.Solver, error) {
 	}
 	sobol.Seek(uint64(s.Evals)) // past the points of an older checkpoint
 	return population.NewRandomSearch(s, nil, sobol), nil
+}
+
+func (RandomSearch) literal() bool { return true }
+
+// warn says how coarse the points were, unless they covered the box finely.
+func (RandomSearch) warn(s *search.Search) {
+	const fineSpacing = 1e-3 // in sides
+	if j := s.Escaped(s.Point, -0.05); j >= 0 {
+		s.Warn(WarnUnbounded, "x[%d] is at the edge of where points were drawn, and the box has no limit there; give it one, or set Polish", j)
+		return
+	}
+	spacing := math.Pow(float64(s.Evals), -1/float64(s.Dim))
+	for i, j := range s.Free {
+		if !s.Integer[i] && spacing*s.Side[i] > fineSpacing*min(s.Side[i], 10*math.Abs(s.Point[j])) || s.Integer[i] && spacing*s.Side[i] > 1 {
+			s.Warn(montecarlo.WarnNotConverged, "the result is the best of points about %.2g apart in x[%d]; set Polish to refine it", spacing*s.Side[i], j)
+			return
+		}
+	}
 }

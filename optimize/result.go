@@ -17,6 +17,10 @@ const (
 	StopFixed     montecarlo.StopReason = search.StopFixed
 )
 
+// WarnUnbounded says that the best point ran away in a direction in which the box
+// has no limit, so that the function may have no optimum.
+const WarnUnbounded montecarlo.WarningKind = "unbounded"
+
 // A Result is the best point that a search saw. No search can prove it to be
 // the global optimum.
 type Result struct {

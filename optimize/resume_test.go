@@ -104,13 +104,13 @@ func TestMinimizeKeepsTheWorkOfVersion1(t *testing.T) {
 		{"annealing", cube, options{Method: optimize.Anneal{}}, 20_000, 30_000, 0.00047195770531911795},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			search, sign, calls := optimize.Minimize, 1.0, int64(0)
+			solve, sign, calls := optimize.Minimize, 1.0, int64(0)
 			if c.name == "maximize" {
-				search, sign = optimize.Maximize, -1
+				solve, sign = optimize.Maximize, -1
 			}
 			c.opt.Checkpoint.Path = copyOf(t, "defaults-v1", c.name)
 			run := func(ctx context.Context) (optimize.Result, error) {
-				return search(ctx, func(x []float64) float64 { calls++; return sign * testfunc.Rosenbrock(x) }, c.box, c.opt)
+				return solve(ctx, func(x []float64) float64 { calls++; return sign * testfunc.Rosenbrock(x) }, c.box, c.opt)
 			}
 			before := peek(t, run)
 			assert.Equal(t, c.evals, before.Evals)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
@@ -110,6 +111,8 @@ func SampleAverage(ctx context.Context, f func(x []float64, r *rng.Rand) float64
 			SamplePlan: plan, F: f, Grid: opt.Grid,
 			Minimize: func(average func([]float64) float64, start []float64, seed uint64) (noisy.Fit, error) {
 				r, err := Minimize(ctx, average, box, Options{Method: opt.Method, Start: start, Integer: opt.Integer, MaxEvals: plan.Points, Seed: seed})
+				// An average need not be minimized to its last digits, and the gap says how well it was.
+				r.Warnings = slices.DeleteFunc(r.Warnings, func(w montecarlo.Warning) bool { return w.Kind == montecarlo.WarnNotConverged })
 				return noisy.Fit{X: r.X, F: r.F, Stop: r.Stop, Warnings: r.Warnings}, errors.Unwrap(err) // the driver adds the package's name again
 			},
 		}

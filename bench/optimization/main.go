@@ -3,7 +3,8 @@
 //
 // A run succeeds when it sees a value within 1e-6 of the minimum in 10,000
 // evaluations for each coordinate. The cost is all evaluations spent, those of
-// failed runs included, for each success.
+// failed runs included, for each success. Named methods run without the final
+// check, so that the figures are their own.
 //
 //	go run ./optimization -set suite -seeds 100
 //	go run ./optimization -set heldout -method all -seeds 20
@@ -133,7 +134,7 @@ func measure(p testfunc.Objective, m method) (rate, cost float64) {
 			}
 			return y
 		}
-		opt := optimize.Options{Method: m.Method, MaxEvals: 10_000 * int64(p.Box.Dim()), Target: &target, Seed: *firstSeed + seed, Polish: *polish}
+		opt := optimize.Options{Method: m.Method, MaxEvals: 10_000 * int64(p.Box.Dim()), Target: &target, Seed: *firstSeed + seed, Polish: *polish, NoFinalCheck: m.name != "Auto"}
 		if _, err := optimize.Minimize(context.Background(), f, p.Box, opt); err != nil {
 			log.Fatalf("%s on %s: %v", m.name, p.Name, err)
 		}

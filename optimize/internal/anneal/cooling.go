@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/optimize/internal/field"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
@@ -20,6 +21,8 @@ const (
 	// defaultFinalRatio is the final temperature over the initial one: as far as
 	// the digits of a value go.
 	defaultFinalRatio = 1e-16
+	// Below this share of the initial temperature a walk counts as cold.
+	coldRatio = 1e-8
 	// stepsPerCall bounds a solver's step.
 	stepsPerCall = 1024
 
@@ -110,6 +113,10 @@ func (c *cooler) advance() {
 	}
 	for left := int64(stepsPerCall); left > 0 && c.underWay && !b.Over(); {
 		n := min(left, c.stageSteps-c.stats.steps, c.first+c.share-b.Evals)
+		if b.Evals < b.PauseAt {
+			left = min(left, b.PauseAt-b.Evals)
+			n = min(n, left)
+		}
 		c.walk.walk(n)
 		left -= n
 		switch used := b.Evals - c.first; {
@@ -119,6 +126,23 @@ func (c *cooler) advance() {
 		case c.stats.steps >= c.stageSteps:
 			c.nextStage(float64(used) / float64(max(c.share-c.stageSteps, 1)))
 		}
+	}
+}
+
+// warnIfHot warns if patience has run out while the walk was still kept from the
+// best value by its temperature.
+func (c *cooler) warnIfHot() {
+	b, stats := c.b, c.stats
+	if b.Stop != search.StopStalled || b.Best == b.Worst {
+		return
+	}
+	spread := stats.stdDev()
+	mean := stats.origin + stats.sum/float64(stats.steps)
+	if stats.steps < minTellingSteps {
+		spread, mean = c.stage.StdDev, b.Current
+	}
+	if c.temperature == 0 || c.temperature > coldRatio*c.initial && spread > 0 && mean-b.Best > spread/2 {
+		b.Warn(montecarlo.WarnNotConverged, "Patience ran out before the walk had cooled; raise it, or lower MaxEvals, to which the cooling is fitted")
 	}
 }
 

@@ -52,6 +52,7 @@ type annealer struct {
 
 func newAnnealer(s *search.Search, plan Plan, newMoves func(*walker) moves) *annealer {
 	a := &annealer{walker: walker{s: s, x: make([]float64, s.Dim), trial: make([]float64, s.Dim)}, estimator: newTemperatureEstimator(s)}
+	s.HeatCapacity = float64(s.Dim)
 	a.moves = newMoves(&a.walker)
 	a.cooler = cooler{
 		Plan: plan, b: &s.Budget, walk: a.moves, stats: &a.walker.stageStats,
@@ -66,7 +67,9 @@ func (a *annealer) Step() {
 		return
 	}
 	a.final = cmp.Or(a.FinalTemp, a.initial*defaultFinalRatio)
-	a.advance()
+	if a.advance(); a.b.HeatCapacity > 0 {
+		a.warnIfHot()
+	}
 }
 
 func (a *annealer) Code(c *checkpoint.Codec) {
@@ -81,6 +84,6 @@ func (a *annealer) Code(c *checkpoint.Codec) {
 	a.moves.code(c)
 	used := a.b.Evals - a.first
 	c.Check(!a.underWay || a.StepsPerTemp == 0 || a.stageSteps == int64(a.StepsPerTemp), "a stage has the wrong length")
-	c.Check(!a.underWay || 0 <= w.steps && w.steps < a.stageSteps && a.first >= 0 && 0 <= used && used < a.share && a.share <= a.b.Limit-a.first && w.s.Contains(w.x),
+	c.Check(!a.underWay || 0 <= w.steps && w.steps < a.stageSteps && a.first >= 0 && 0 <= used && a.share <= a.b.Limit-a.first && w.s.Contains(w.x),
 		"the cooling is out of step")
 }

@@ -94,6 +94,7 @@ func (w *stateWalk[S]) anneal(plan Plan, trial bool) {
 		c.advance()
 	}
 	w.checkEnergy()
+	c.warnIfHot()
 }
 
 func (w *stateWalk[S]) place(_ int, reheating bool) {
@@ -201,7 +202,7 @@ func (w *stateWalk[S]) checkEnergy() {
 
 func (w *stateWalk[S]) compare(claim string, running, exact float64) {
 	slack := energySlack*math.Abs(exact) + rangeSlack*(w.Worst-w.Best)
-	if len(w.Warnings) == 0 && math.Abs(running-exact) > slack {
+	if !w.Warnings.Has(WarnWrongDelta) && math.Abs(running-exact) > slack {
 		w.Warn(WarnWrongDelta, "after %d moves, %s %v, but Energy gives %v; check those methods and Accept", w.Evals, claim, running, exact)
 	}
 }

@@ -25,7 +25,9 @@ func NewTsallis(s *search.Search, visit, accept, initialTemp float64) (search.So
 	t := &tsallis{visit: visit, accept: accept, chiSquared: chiSquared}
 	// Its schedule has no end, and it makes as many moves of all coordinates as of one.
 	plan := Plan{Schedule: t.temperature, InitialTemp: initialTemp, FinalTemp: math.SmallestNonzeroFloat64, StepsPerTemp: 2 * s.Dim}
-	return tsallisAnnealer{newAnnealer(s, plan, func(w *walker) moves { t.walker = w; return t }), t}, err
+	a := newAnnealer(s, plan, func(w *walker) moves { t.walker = w; return t })
+	s.HeatCapacity = 0 // after a few stages it accepts hardly any rise
+	return tsallisAnnealer{a, t}, err
 }
 
 type tsallisAnnealer struct {

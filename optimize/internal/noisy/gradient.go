@@ -80,7 +80,9 @@ func (e *gradientEstimator) given(w *run.Worker, task int) error {
 	if e.Given(scratch.values, d.Expand(scratch.lent, d.x), &w.Rand); scratch.dropped(w) {
 		return nil
 	}
-	d.Reduce(e.rows[task], scratch.values)
+	for i, j := range d.Free {
+		e.rows[task][i] = scratch.values[j] * d.Stretch(i, d.x[i])
+	}
 	scratch.count(e.rows[task]...)
 	return nil
 }

@@ -191,6 +191,14 @@ func addScaled(dst []float64, a float64, x []float64) {
 	}
 }
 
+// Spread returns the largest standard deviation of a coordinate, in sides.
+func (e *CMAES) Spread() (largest float64) {
+	for i := range e.mean {
+		largest = max(largest, e.spread(i))
+	}
+	return largest
+}
+
 // spread returns the standard deviation of coordinate i, in sides.
 func (e *CMAES) spread(i int) float64 { return e.sigma * math.Sqrt(e.cov[e.diagonal(i)]) }
 

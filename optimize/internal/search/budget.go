@@ -111,6 +111,9 @@ func (r *Record) Correct(best float64) { r.Best, r.mark = best, best }
 // ImprovedNow reports whether the last evaluation improved on the best value.
 func (r *Record) ImprovedNow() bool { return r.markEvals == r.Evals }
 
+// ImprovedLately reports whether one of the last quarter of the evaluations did.
+func (r *Record) ImprovedLately() bool { return r.markEvals > r.Evals-r.Evals/4 }
+
 func (r *Record) moment() TracePoint {
 	p := TracePoint{Evals: r.Evals, Current: r.Last, Best: r.Best, Temperature: r.Temperature}
 	if r.Temperature > 0 {
@@ -128,12 +131,17 @@ func (r *Record) codeNumbers(c *checkpoint.Codec) {
 // A Budget keeps the record of a search, and says when it is over.
 type Budget struct {
 	Record
-	Rules  Rules
-	Limit  int64 // of Evals; at most Rules.MaxEvals
-	Stop   montecarlo.StopReason
-	Err    error
-	Pool   *run.Pool
-	Worker *run.Worker // the one that the search runs on
+	Rules Rules
+	Limit int64 // of Evals; at most Rules.MaxEvals
+	// PauseAt is a count of evaluations at which a long step should return.
+	PauseAt int64
+	// HeatCapacity is about how far an annealer stays above the bottom of a basin,
+	// in multiples of its temperature. No tolerance is met while that is more.
+	HeatCapacity float64
+	Stop         montecarlo.StopReason
+	Err          error
+	Pool         *run.Pool
+	Worker       *run.Worker // the one that the search runs on
 
 	sign     float64
 	target   float64 // NaN if there is none
@@ -253,6 +261,9 @@ func (b *Budget) ApplyRules() {
 		switch {
 		case left > 0:
 			wait = min(wait, left)
+		case b.Rules.HasTolerance() && b.HeatCapacity*b.Temperature > b.Tolerance():
+			b.markEvals = b.Evals
+			wait = min(wait, b.Rules.Patience)
 		case b.Rules.HasTolerance():
 			b.End(montecarlo.StopTolerance)
 		default:
@@ -325,9 +336,6 @@ func (b *Budget) AllWarnings() montecarlo.Warnings {
 	}
 	if b.Evals > 1 && b.Best == b.Worst {
 		r.Warn(montecarlo.WarnNoVariation, "the function seems flat: the search met no finite value but %v; a narrow optimum may have been missed", b.Value())
-	}
-	if b.Stop == montecarlo.StopBudget && b.Rules.HasTolerance() {
-		r.Warn(montecarlo.WarnTolerance, "the budget ended before the best value had settled; raise MaxEvals")
 	}
 	return r.Warnings
 }

@@ -16,8 +16,9 @@ type Journal struct {
 	Snapshot   []byte
 	Entries    []Entry
 
-	state func(*checkpoint.Codec) // nil if no journal is kept
-	next  int                     // entries from here on are yet to be replayed
+	state   func(*checkpoint.Codec) // nil if no journal is kept
+	unsaved bool                    // there are new values
+	next    int                     // entries from here on are yet to be replayed
 }
 
 // An Entry is one evaluation.
@@ -61,8 +62,11 @@ func (j *Journal) TakeSnapshot() error {
 }
 
 func (j *Journal) saveIfDue() error {
-	err := j.File.SaveIfDue()
-	j.SaveFailed = j.SaveFailed || err != nil
+	if !j.unsaved || !j.File.Due() {
+		return nil
+	}
+	err := j.File.Save()
+	j.unsaved, j.SaveFailed = false, j.SaveFailed || err != nil
 	return err
 }
 
@@ -89,6 +93,7 @@ func (j *Journal) note(x []float64, y float64) {
 	if j.state != nil {
 		j.Entries = append(j.Entries, Entry{hashPoint(x), y})
 		j.next++
+		j.unsaved = true
 	}
 }
 

@@ -31,18 +31,20 @@ type Problem struct {
 type Search struct {
 	Budget
 	Space
-	Seed    uint64
-	Rand    rng.Rand  // every random choice is made here, on the caller's goroutine
-	BestX   []float64 // the best point, in the space
-	Point   []float64 // the same as the user's function was given it
-	Journal Journal
+	Unscaled Space // as the user described it
+	Seed     uint64
+	Rand     rng.Rand  // every random choice is made here, on the caller's goroutine
+	BestX    []float64 // the best point, in the space
+	Point    []float64 // the same as the user's function was given it
+	Journal  Journal
 
-	problem Problem
-	lent    [][]float64 // each worker's copy of a point, which the function may change
-	batch   *Batch
-	points  [][]float64 // of the batch
-	watched bool        // there is progress to report or a journal to keep
-	pace    pace
+	problem    Problem
+	lent       [][]float64 // each worker's copy of a point, which the function may change
+	batch      *Batch
+	points     [][]float64 // of the batch
+	watched    bool        // there is progress to report or a journal to keep
+	pace       pace
+	outerBestX []float64 // for Within
 	// unlocated is a value that an old checkpoint holds without its point, or +Inf.
 	unlocated float64
 }
@@ -50,7 +52,7 @@ type Search struct {
 // New returns a search that has evaluated nothing.
 func New(pool *run.Pool, space Space, problem Problem, rules Rules, seed uint64) *Search {
 	s := &Search{
-		Budget: NewBudget(pool, rules), Space: space, Seed: seed, problem: problem,
+		Budget: NewBudget(pool, rules), Space: space, Unscaled: space, Seed: seed, problem: problem,
 		BestX: make([]float64, space.Dim), Point: make([]float64, len(space.Template)),
 		lent: make([][]float64, pool.Size()), watched: rules.Progress != nil, unlocated: infinity,
 	}
@@ -63,6 +65,24 @@ func New(pool *run.Pool, space Space, problem Problem, rules Rules, seed uint64)
 		return s.sign * s.problem.F(s.Expand(s.lent[w.ID], s.points[i]))
 	})
 	return s
+}
+
+// SetSpace changes the coordinates in which points are given.
+func (s *Search) SetSpace(space Space) {
+	if s.Space = space; s.Feasible() {
+		s.Reduce(s.BestX, s.Point)
+	}
+}
+
+// Within calls do with the search in another space, and then changes back.
+func (s *Search) Within(space Space, do func()) {
+	outer, best := s.Space, s.Best
+	s.outerBestX = append(s.outerBestX[:0], s.BestX...)
+	s.SetSpace(space)
+	do()
+	if s.SetSpace(outer); s.Best == best {
+		copy(s.BestX, s.outerBestX) // it may be between whole numbers
+	}
 }
 
 // Eval clips x to the box and returns its value. Once the search is over it

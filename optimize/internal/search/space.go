@@ -26,7 +26,7 @@ const (
 
 // A Space is the box as methods see it. Fixed coordinates are left out, and an
 // integer coordinate is a real one, half a unit wider each way, that is rounded
-// when the function is called.
+// when the function is called. See also [Space.Scaled].
 type Space struct {
 	Dim          int
 	Lower, Upper []float64 // finite, though perhaps ±MaxFloat64
@@ -40,7 +40,9 @@ type Space struct {
 	Template []float64 // a point of the user's, for its fixed coordinates
 
 	box      montecarlo.Box
-	plain    bool // the user's points and the methods' are the same
+	plain    bool   // the user's points and the methods' are the same
+	warps    []warp // nil if no coordinate is wide
+	measured bool   // the sides are known to be natural lengths
 	version1 bool
 	column   []float64 // for Latin
 }
@@ -107,7 +109,7 @@ func (sp *Space) add(i int, box montecarlo.Box, start []float64, integer bool) e
 		x := min(max(start[i], lo), hi)
 		sp.Start = append(sp.Start, x)
 		if hi-lo > MaxSide {
-			reach := min(4*max(1, math.Abs(x)), math.MaxFloat64/4)
+			reach := min(regionReach*max(1, math.Abs(x)), math.MaxFloat64/4)
 			from, to = max(lo, x-reach), min(hi, x+reach)
 		}
 	} else if hi-lo > MaxSide {
@@ -130,10 +132,7 @@ func (sp *Space) Expand(dst, x []float64) []float64 {
 	}
 	copy(dst, sp.Template)
 	for i, v := range x {
-		if sp.Integer[i] {
-			v = math.Round(v) + 0 // adding 0 turns −0 into 0
-		}
-		dst[sp.Free[i]] = v
+		dst[sp.Free[i]] = sp.User(i, v)
 	}
 	return dst
 }
@@ -141,7 +140,9 @@ func (sp *Space) Expand(dst, x []float64) []float64 {
 // Reduce writes the free coordinates of the user's point x into dst.
 func (sp *Space) Reduce(dst, x []float64) {
 	for i, j := range sp.Free {
-		dst[i] = x[j]
+		if dst[i] = x[j]; sp.warps != nil {
+			dst[i] = min(max(sp.warps[i].toU(x[j]), sp.Lower[i]), sp.Upper[i])
+		}
 	}
 }
 
@@ -228,6 +229,9 @@ func (sp *Space) Distance(x, y []float64) float64 {
 // is the side, unless the box is so much wider than v, and than 1, that its
 // limits are likely to stand for "no limit".
 func (sp *Space) Reach(i int, v float64) float64 {
+	if sp.measured {
+		return sp.Side[i]
+	}
 	return min(sp.Side[i], 1e3*max(math.Abs(v), 1))
 }
 
