@@ -167,15 +167,21 @@ func (f *Fitter) check() error {
 	if err != nil {
 		return err
 	}
+	seen := 0.0 // the share of the sizes that these points met
 	for c := range f.sizes {
 		size := 0.0
 		for i, w := range weights {
 			size += w / float64(n) * math.Abs(values[i*f.Width+c])
 		}
 		f.sizes[c] = (f.sizes[c] + max(size, math.Abs(f.train.Integral(c)))) / 2
+		seen = max(seen, ratio(size, f.sizes[c]))
 	}
 	var spread float64
 	f.miss, spread = f.rank(x, values)
+	if seen < 1.0/surprise { // the errors are small only because the values are
+		seen = max(seen, Target)
+		f.miss, spread = max(f.miss/seen, 1-seen), max(spread/seen, 1-seen)
+	}
 	if f.miss < f.audited*auditStep || f.miss < Target {
 		miss, wider := f.audit()
 		if f.audited = f.miss; miss > surprise*f.miss {
@@ -185,6 +191,8 @@ func (f *Fitter) check() error {
 	}
 	if spread < regression*f.best.Spread {
 		f.best, f.train.spread = Fit{f.train, spread}, spread
+	} else {
+		f.best.Spread *= 2 // its check may have been lucky
 	}
 	return nil
 }
