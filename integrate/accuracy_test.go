@@ -3,6 +3,7 @@ package integrate_test
 import (
 	"cmp"
 	"math"
+	"os"
 	"slices"
 	"testing"
 
@@ -60,6 +61,9 @@ func coverage(t *testing.T, truth float64, run func(seed uint64) montecarlo.Esti
 func TestCoverage(t *testing.T) {
 	p := problem("genz-product")
 	eachMethod(t, func(t *testing.T, m integrate.Method) {
+		if m == (integrate.Transport{}) && os.Getenv("MONTECARLO_LONG") == "" {
+			t.Skip("training is slow")
+		}
 		coverage(t, p.Exact, func(seed uint64) montecarlo.Estimate {
 			return solve(t, p, integrate.Options{Method: m, MaxEvals: 1500, Seed: seed}).Estimate
 		})
@@ -94,7 +98,7 @@ func TestTolerances(t *testing.T) {
 		assert.Empty(t, res.Warnings)
 		covers(t, res.Estimate, p.Exact)
 
-		res = solve(t, p, integrate.Options{Method: m, AbsTol: 1e-12, MaxEvals: 30000})
+		res = solve(t, p, integrate.Options{Method: m, AbsTol: 1e-18, MaxEvals: 30000})
 		assert.Equal(t, montecarlo.StopBudget, res.Stop)
 		assert.True(t, res.Warnings.Has(montecarlo.WarnTolerance))
 		assert.InDelta(t, 28500, res.Evals, 1500)

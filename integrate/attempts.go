@@ -100,7 +100,9 @@ func (j *job) credible(e evidence) bool {
 	}
 	varied := false
 	for c := range j.width {
-		if units := e.units.Component(c); units.Min() < units.Max() {
+		if units := e.units.Component(c); j.rule.Explains(c, units.StdDev()) {
+			varied = true
+		} else if units.Min() < units.Max() {
 			varied = true
 			if e.freedom(c) < 4*leastFreedom {
 				return false
@@ -134,7 +136,7 @@ func (j *job) decide() {
 		j.extend(j.opt.MinEvals-(j.opt.MaxEvals-left), left)
 	case short <= 1:
 		j.finished = true
-	case j.rule.Layout.Pooled() || need <= leastGrowth || left < 2*j.budget:
+	case j.rule.Layout.Pooled() && j.rule.Surrogate() == nil || need <= leastGrowth || left < 2*j.budget:
 		j.extend(int64(min(min(need-1, mostGrowth/2)*float64(j.total.points), float64(rule.MaxSize))), left)
 	default:
 		j.closeAttempt(e)

@@ -5,17 +5,17 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 )
 
-// Auto is the default: it fits randomised quasi-Monte Carlo to the integrand.
+// Auto is the default. It trains a few candidates on parts of the budget, forecasts
+// their errors from small pilots, and gives the rest of the budget to the best:
 //
-// It trains a smooth separable map as [Vegas] does, or one for each peak and one
-// for the background if a single map will not do. Small pilots then choose
-// whether to use the map, whether to turn the axes toward the integrand's trend,
-// and how to make the integrand periodic.
+//   - [HighOrder]'s surrogate, for smooth integrands, cusps and singular faces.
+//   - [Transport]'s mixture, for correlated, curved and several peaks.
+//   - Randomly shifted lattices or scrambled Sobol sets, through a smooth separable
+//     map as in [Vegas] and a turn of the axes toward the integrand's trend.
+//   - Strata that close in on a step, in two to four dimensions.
 //
-// The rest of the budget, as a rule four fifths, goes to seven or more randomly
-// shifted lattices, or to scrambled Sobol sets if those do better or there are
-// over 32 dimensions. The estimate is the mean of those sets alone, so it is
-// unbiased, and its interval is Student's.
+// A candidate is skipped, or dropped early, if it cannot win. The estimate comes
+// from the final points alone, so it is unbiased.
 //
 // Which rule it arrives at may change from one release to the next.
 type Auto struct{}

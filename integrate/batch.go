@@ -47,7 +47,9 @@ func (j *job) evaluate(w *run.Worker, r *rule.Rule, at rule.Position, n int, u [
 	if err := r.Points(&s.points, &w.Rand, at, s.x, s.weights, u); err != nil {
 		return batch{}, err
 	}
-	return j.evaluatePoints(w, s, r.Weighted()), nil
+	got := j.evaluatePoints(w, s, r.Weighted())
+	r.Finish(&s.points, got.values, j.width)
+	return got, nil
 }
 
 // evaluateAt evaluates points of the unit cube.

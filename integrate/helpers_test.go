@@ -25,6 +25,8 @@ type namedMethod struct {
 // methods is every method that works on any box.
 var methods = []namedMethod{
 	{"Auto", nil},
+	{"HighOrder", integrate.HighOrder{}},
+	{"Transport", integrate.Transport{}},
 	{"Plain", integrate.Plain{}},
 	{"Antithetic", &integrate.Plain{Antithetic: true}},
 	{"Stratified", integrate.Stratified{}},

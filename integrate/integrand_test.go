@@ -36,7 +36,8 @@ func TestCovariance(t *testing.T) {
 	eachMethod(t, func(t *testing.T, m integrate.Method) {
 		res := mustRun(t, f, montecarlo.Cube(2, 0, 2), small(m))
 		c := res.Covariance
-		assert.InEpsilon(t, c.At(0, 0)-4*c.At(0, 1)+4*c.At(1, 1), c.At(2, 2), 1e-6)
+		// Errors near to rounding have floors of their own.
+		assert.InDelta(t, c.At(0, 0)-4*c.At(0, 1)+4*c.At(1, 1), c.At(2, 2), 1e-6*c.At(2, 2)+1e-22)
 		assert.InEpsilon(t, res.StdErr*res.StdErr, c.At(0, 0), 1e-12)
 	})
 	// Cov(x, x²) is 1/12.

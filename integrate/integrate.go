@@ -48,8 +48,8 @@ const (
 	defaultToleranceBudget = 1 << 27
 )
 
-// A Method is a way to place the points: [Auto], [Plain], [Stratified],
-// [Miser], [Vegas], [QMC] or [Importance].
+// A Method is a way to place the points: [Auto], [HighOrder], [Transport],
+// [Plain], [Stratified], [Miser], [Vegas], [QMC] or [Importance].
 type Method interface {
 	// resolve validates the method and fills in its defaults. It also returns
 	// the least budget that the method can work with.

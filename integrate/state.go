@@ -18,11 +18,13 @@ var (
 
 func init() {
 	checkpoint.RegisterName[Auto]("integrate.Auto")
+	checkpoint.RegisterName[HighOrder]("integrate.HighOrder")
 	checkpoint.RegisterName[Importance]("integrate.Importance")
 	checkpoint.RegisterName[Miser]("integrate.Miser")
 	checkpoint.RegisterName[Plain](plainName)
 	checkpoint.RegisterName[QMC]("integrate.QMC")
 	checkpoint.RegisterName[Stratified]("integrate.Stratified")
+	checkpoint.RegisterName[Transport]("integrate.Transport")
 	checkpoint.RegisterName[Vegas]("integrate.Vegas")
 	checkpoint.RegisterName[signature]("integrate.signature")
 }

@@ -64,6 +64,9 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 		values, units := e.values.Component(c), e.units.Component(c)
 		p := montecarlo.Estimate{Value: j.scaled(values.Mean(), r), StdErr: j.scaled(units.StdErr(), r), DoF: train.Freedom(units)}
 		s.rounding[c] = j.scaled(ulps*math.Hypot(values.Mean(), values.StdDev()), r)
+		if g := r.Surrogate(); g != nil {
+			s.rounding[c] = max(s.rounding[c], j.scaled(g.Floor(c, values.Count()), r))
+		}
 		if e.sets {
 			p.DoF = setFreedom(r.Layout, units.Count())
 		}

@@ -2,6 +2,7 @@ package integrate
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
@@ -69,6 +70,15 @@ func (j *job) train() error {
 
 func (t *trainer) Used() int64 { return t.used }
 
+func (t *trainer) Spacing(axis int, lower, upper float64) float64 {
+	lo, hi := t.job.box.Lower[axis], t.job.box.Upper[axis]
+	if !check.Finite(hi - lo) {
+		return 0x1p-52
+	}
+	size := max(math.Abs(lo+lower*(hi-lo)), math.Abs(lo+upper*(hi-lo)))
+	return 0x1p-52 * max(size/(hi-lo), upper, 0x1p-10)
+}
+
 func (t *trainer) Seed() uint64 {
 	t.seeds++
 	return t.job.nextSeed(t.job.stages + t.seeds - 1)
@@ -93,12 +103,32 @@ func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
 	return train.Probe{U: t.u, Values: values, Width: t.Width}, err
 }
 
-func (t *trainer) Evaluate(u []float64) ([]float64, error) {
+func (t *trainer) Evaluate(u []float64) ([]float64, error) { return t.evaluate(u, 0, rule.OnFace) }
+
+func (t *trainer) Try(u []float64) ([]float64, error) {
+	const broken = -math.MaxFloat64 // on the tape, whose values are finite
+	values, err := t.evaluate(u, broken, func([]float64) bool { return true })
+	if err == nil && slices.Contains(values, broken) {
+		return nil, train.ErrBreakdown
+	}
+	return values, err
+}
+
+// evaluate returns the values at points of the unit cube. At those that are
+// excused, it puts a number in place of any that is not finite.
+func (t *trainer) evaluate(u []float64, instead float64, excused func(u []float64) bool) ([]float64, error) {
 	return t.run(0, int64(len(u)/t.Dim), func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error) {
 		if taped {
 			return batch{}, nil
 		}
-		return t.job.evaluateAt(w, u[int(at.First)*t.Dim:][:n*t.Dim]), nil
+		u := u[int(at.First)*t.Dim:][:n*t.Dim]
+		got := t.job.evaluateAt(w, u)
+		for i, v := range got.values {
+			if !check.Finite(v) && excused(u[i/t.Width*t.Dim:][:t.Dim]) {
+				got.values[i] = instead
+			}
+		}
+		return got, nil
 	})
 }
 

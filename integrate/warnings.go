@@ -45,6 +45,9 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 		ws = append(ws, montecarlo.Warning{Kind: kind, Detail: fmt.Sprintf(format, args...)})
 	}
 	values, units := e.values.Component(c), e.units.Component(c)
+	if j.rule.Explains(c, values.StdDev()) && !j.rule.Undersampled {
+		return nil
+	}
 	switch dof := e.freedom(c); {
 	case values.Min() == values.Max():
 		warn(montecarlo.WarnNoVariation, "all %d values were the same; a peak or a region that no point hit is not in the error", values.Count())

@@ -26,6 +26,8 @@ import (
 
 var methods = map[string]integrate.Method{
 	"auto":       integrate.Auto{},
+	"highorder":  integrate.HighOrder{},
+	"transport":  integrate.Transport{},
 	"plain":      integrate.Plain{},
 	"stratified": integrate.Stratified{Neyman: true},
 	"miser":      integrate.Miser{},

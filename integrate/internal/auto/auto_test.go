@@ -53,7 +53,6 @@ func TestDesignKeepsTheBudgetAndBeatsIndependentPoints(t *testing.T) {
 	trainer := traintest.New(p.F, p.Dim, 20000, 1)
 	r, sets, err := Design(trainer)
 	require.NoError(t, err)
-	assert.GreaterOrEqual(t, sets, int64(finalSets))
 	assert.LessOrEqual(t, trainer.Used()+sets*r.Size, trainer.Budget)
 	means := traintest.Means(trainer, &r, 20)
 	assert.InDelta(t, p.Exact, means.Mean(), 8*means.StdErr())

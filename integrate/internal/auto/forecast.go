@@ -35,6 +35,9 @@ type gauge struct {
 
 // at returns the error to expect of a set of the given size.
 func (g gauge) at(size int64) float64 {
+	if g.size == 0 { // with no pilot, expect what independent points give
+		return 1 / math.Sqrt(float64(size))
+	}
 	return (1 + doubtfulFreedom/max(g.freedom, 1)) * g.err * math.Pow(g.size/float64(size), max(g.rate-rateDiscount, leastRate))
 }
 

@@ -27,9 +27,8 @@ type choice struct {
 	reflection rule.Householder
 	fold       fold
 	order      []int // the axes, those that matter most first
-	mixture    rule.Mixture
-	term       int
 	gauge      gauge
+	pilot      pilot
 }
 
 // rule returns the choice's rule with at most n points. In too many dimensions
@@ -49,14 +48,13 @@ func (c *choice) rule(lattice func(n int64, order []int, tent bool) rule.Rule, n
 			r.Steps[k].Tent, axes[k] = false, axes[k].Periodised()
 		}
 	}
-	r.Spline, r.Householder, r.Mixture, r.Term = rule.NewSpline(axes), c.reflection, c.mixture, c.term
+	r.Spline, r.Householder = rule.NewSpline(axes), c.reflection
 	return r
 }
 
-// A selector chooses a term's rule by pilots.
+// A selector chooses the separable candidate's rule by pilots.
 type selector struct {
-	t     *Search
-	terms int64
+	t     *search
 	tried []choice
 	err   error
 }
@@ -64,18 +62,17 @@ type selector struct {
 // choose races small pilots of each likely choice, and larger ones of the best two.
 func (s *selector) choose(best choice, peaked bool) choice {
 	t := s.t
-	small := max(t.Share(smallPilot*s.terms), min(t.Share(20*s.terms), 256))
+	small := max(t.Share(smallPilot), min(t.Share(20), 256))
 	if small < leastPilot {
 		return best
 	}
-	s.tried = s.tried[:0]
 	s.try(best, small)
-	if best.spline != nil && s.terms == 1 && !peaked {
+	if best.spline != nil && !peaked {
 		bare := best
 		bare.spline = nil
 		s.try(bare, small)
 	}
-	if t.Dim <= rule.LatticeDim && t.Budget/s.terms >= 32*small {
+	if t.Dim <= rule.LatticeDim && t.Budget >= 32*small {
 		other := s.leader(0)
 		other.fold = unfolded
 		s.try(other, small)
@@ -85,7 +82,7 @@ func (s *selector) choose(best choice, peaked bool) choice {
 	}
 	s.tryDigital(small)
 	s.tryReflection(small)
-	if large := t.Share(largePilot * s.terms); large >= 2*small && len(s.tried) > 1 {
+	if large := t.Share(largePilot); large >= 2*small && len(s.tried) > 1 {
 		s.runOff(large)
 	}
 	return s.leader(0)
@@ -97,7 +94,7 @@ func (s *selector) try(c choice, n int64) {
 		r := c.rule(rule.NewPilotLattice, n)
 		var p train.Probe
 		if p, s.err = s.t.Probe(&r); s.err == nil {
-			c.gauge = s.t.forecaster.gauge(r.Layout, p)
+			c.gauge, c.pilot = s.t.forecaster.gauge(r.Layout, p), newPilot(p)
 		}
 	}
 	s.tried = append(s.tried, c)
@@ -105,7 +102,7 @@ func (s *selector) try(c choice, n int64) {
 
 // forecast returns the error expected of a final set.
 func (s *selector) forecast(c choice) float64 {
-	err := c.gauge.at(s.t.SetSize() / s.terms)
+	err := c.gauge.at(s.t.Left() / s.t.finalSets)
 	switch {
 	case c.reflection != nil:
 		return reflectionHandicap * err
@@ -123,7 +120,7 @@ func (s *selector) leader(place int) choice {
 
 // tryDigital tries Sobol's points if the integrand seems to have steps.
 func (s *selector) tryDigital(n int64) {
-	if lead := s.leader(0); s.terms == 1 && 1 < s.t.Dim && s.t.Dim <= rule.LatticeDim && s.t.Budget >= 64*n && lead.gauge.rough(s.t.Uniform) {
+	if lead := s.leader(0); 1 < s.t.Dim && s.t.Dim <= rule.LatticeDim && s.t.Budget >= 64*n && lead.gauge.rough(s.t.uniform) {
 		s.try(choice{fold: digital, order: lead.order}, n)
 	}
 }
@@ -131,16 +128,17 @@ func (s *selector) tryDigital(n int64) {
 // tryReflection tries a reflection if evenly spread points have not gained much without one.
 func (s *selector) tryReflection(n int64) {
 	lead := s.leader(0).gauge
-	independent := s.t.Uniform.RelativeSpread() / math.Sqrt(lead.size)
-	if s.terms > 1 || s.err != nil || lead.err < independent/reflectionGain {
+	independent := s.t.uniform.RelativeSpread() / math.Sqrt(lead.size)
+	if s.err != nil || lead.err < independent/reflectionGain {
 		return
 	}
-	reflection := findReflection(s.t.Uniform, s.t.Dim)
+	head := s.t.uniform.Head(max(trendPoints, 16*s.t.Dim))
+	reflection := findReflection(head, s.t.Dim)
 	if reflection == nil {
 		return
 	}
 	// A reflection undoes itself, so the first probe can train the new axes too.
-	reflected := s.t.Uniform.Head(s.t.Uniform.Len())
+	reflected := head.Head(head.Len())
 	reflection.Apply(reflected.U)
 	var a vegasmap.Adapter
 	a.Update(reflected)

@@ -6,21 +6,86 @@ package auto
 const (
 	// finalSets is few, since the error falls faster with the size of a set than
 	// with their number, yet enough for an interval of a fair and steady width.
-	finalSets = 7
+	finalSets = 8
 	// leastSet is the size of a set below which lattices and training do not pay.
 	leastSet = 32
 )
 
+// Choosing among the candidates.
+const (
+	// closeEnough is a relative error that is not worth more time to improve on.
+	closeEnough = 1e-12
+	// goalRate is that of scrambled nets on a smooth integrand (Owen 1997).
+	goalRate = 1.5
+	// No candidate starts on less than one part in so many of the budget.
+	leastLeftParts = 3
+	// sureErrors is how many standard errors apart two pilots must be to disagree.
+	sureErrors = 5
+)
+
 // The separable map.
 const (
-	roundParts = 64 // a round of training is one part in so many of the budget
-	maxTerms   = 12
-	termCost   = 3000 // the least budget for each
-	// leastImportance keeps a term that seems empty from losing all its ground.
-	leastImportance = 1e-6
-	// evenShare is the part of a set that the terms share evenly, which bounds the
-	// harm of a wrong forecast.
-	evenShare = 0.25
+	roundParts  = 64   // a round of training is one part in so many of the budget
+	climbParts  = 8    // and all rounds at most this, where Transport can take over
+	trendPoints = 2048 // that a reflection is fitted to, or 16 an axis
+)
+
+// The surrogate.
+const (
+	maxSurrogateDim, maxSurrogateWidth = 256, 16 // for Auto, since the ranks of components add up
+	mostSurrogateValues                = 1 << 18 // that it is fitted to, which bounds memory
+	// Its trial is one part in so many of the budget, and enough for a product of
+	// smooth factors. It is hopefulTrials times as long while the spread falls as
+	// the hopefulSlope power of the evaluations, which a step never lets it.
+	trialParts, trialPerAxis    = 24, 40
+	hopefulSlope, hopefulTrials = 0.9, 3
+	// firstFibres is the evaluations for each axis that give no fit at all.
+	firstFibres = 10
+	// nearSingularity is the width of a panel that has closed in on one.
+	nearSingularity = 0x1p-10
+	// acceleration is how much the slope steepens, as it does on a smooth integrand.
+	acceleration = 1.3
+	// surrogateHandicap is by how much a projection must beat the best forecast,
+	// since following it up leaves that fit with few points.
+	surrogateHandicap = 4
+	// trustedSpread is the most at which a few points can tell how well it fits.
+	trustedSpread = 0.1
+	// cheapSurrogate is the coefficients that take about as long as making a point.
+	cheapSurrogate = 1000
+	// The final points keep one part in surrogateReserve of the budget.
+	surrogateReserve, leastFinal = 5, 96
+	surrogatePilot               = 128 // parts
+	// The points that check each step.
+	checkParts, leastChecks, mostChecks = 512, 16, 96
+)
+
+// Transport.
+const (
+	maxTransportDim, transportPerAxis = 48, 200 // and the least budget for each axis, for Auto
+	leastPerAxis                      = 16      // for Transport itself
+	transportShare                    = 0.4     // of what is left, for its training
+	mostTransportValues               = 1 << 17 // which bounds memory
+	transportPilot                    = 64      // parts of the budget
+	// An integrand is peaked if uniform points have this relative spread, or only so
+	// many of them carry it.
+	peakedSpread, peakedPoints = 10, 8
+	// Relative spreads of weighted values: that of a close mixture; the least that
+	// one could improve on; and one that calls for a mixture in any case.
+	closeSpread, fairSpread, wideSpread = 0.6, 0.3, 3
+	// flatSpread is that of an integrand on which any mixture does harm.
+	flatSpread = 0.1
+	// evenGain is a gain over independent points that a mixture seldom matches.
+	evenGain = 15
+)
+
+// Subdivision.
+const (
+	leastSubdivided = 2048 // points left, below which it gains nothing
+	stepRange       = 3    // it is tried unless the best forecast is this far under a step's
+	// It trains on one part in so many of what is left, and its trial on a part of that.
+	subdivisionParts, subdivisionTrial = 3, 12
+	mostSubdivisionValues              = 1 << 17
+	mostPaired                         = 1 << 22 // points in a set, since only whole ones survive cancellation
 )
 
 // Pilots.

@@ -10,7 +10,9 @@ package rule
 import (
 	"slices"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/tensortrain"
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/internal/transport"
 	"github.com/montecarlo/montecarlo/qmc"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -85,10 +87,14 @@ func (p Position) SetStream() uint64 { return 1<<63 | uint64(p.Set) }
 
 // Scratch is the memory that one worker makes points in. Its zero value is ready.
 type Scratch struct {
-	strata   simd.Strata
-	lattice  simd.Lattice
-	sequence cursor
-	floats   []float64
+	strata    simd.Strata
+	lattice   simd.Lattice
+	sequence  cursor
+	floats    []float64
+	train     tensortrain.Scratch
+	control   []float64 // a Surrogate's, at the last points
+	extreme   []bool    // for each of those; see mend
+	transport transport.Scratch
 }
 
 // Floats returns n numbers of scratch space, which the next call reuses.

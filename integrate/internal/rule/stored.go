@@ -39,6 +39,9 @@ func (r *Rule) code(c *checkpoint.Codec, dim, outs int, isTerm bool) {
 		return
 	}
 	codeWarp(c, &r.Warp, dim)
+	if g := r.Surrogate(); g != nil {
+		c.Check(g.Width == outs && r.Layout == Independent, "a surrogate does not fit its rule")
+	}
 	r.Mixture.code(c, dim)
 	c.Int(&r.Term, 0, max(len(r.Mixture)-1, 0))
 }

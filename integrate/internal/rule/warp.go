@@ -1,6 +1,11 @@
 package rule
 
-import "github.com/montecarlo/montecarlo/internal/checkpoint"
+import (
+	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/checkpoint"
+)
 
 // A Warp is a change of variables with a stored form of its own. To add a kind,
 // write its type in a file of this package and list it in warps.
@@ -8,10 +13,41 @@ type Warp interface {
 	// Apply moves points of the unit cube in place, and multiplies their weights
 	// by the Jacobian. It must be safe for concurrent use.
 	Apply(s *Scratch, x, weights []float64)
+	// finish is [Rule.Finish].
+	finish(s *Scratch, values []float64, width int)
 	// kind returns the warp's key in warps.
 	kind() string
 	// code moves the warp, and checks it on loading.
 	code(c *checkpoint.Codec, dim int)
+}
+
+// Finish completes the weighted values, width in a row, at the points that the
+// rule last made. It adds the control variate, if there is one.
+func (r *Rule) Finish(s *Scratch, values []float64, width int) {
+	if r.Warp != nil {
+		r.Warp.finish(s, values, width)
+	}
+}
+
+// mend replaces the values that are not finite at extreme points. A warp goes far
+// closer to faces and singularities than uniform points do, and the integrand's
+// arithmetic may fail there: 1/(1 − cos x) is infinite at 10⁻⁹.
+func (s *Scratch) mend(values []float64, width int, instead func(component int) float64) {
+	if check.AllFinite(values) {
+		return
+	}
+	for i, v := range values {
+		if !check.Finite(v) && s.extreme[i/width] {
+			values[i] = instead(i % width)
+		}
+	}
+}
+
+// OnFace reports whether a point is so near to a face of the unit cube that uniform
+// points seldom come there.
+func OnFace(u []float64) bool {
+	const near = 0x1p-24
+	return slices.ContainsFunc(u, func(v float64) bool { return v < near || v > 1-near })
 }
 
 // warps makes an empty warp of each kind. Files hold the keys, so none may change.

@@ -258,9 +258,10 @@ func (t *Tree) halve(i int) {
 	t.boxes = append(t.boxes, upper)
 }
 
-// Box sets the lower corner and the sides of box i. The boxes fill the unit cube.
-func (t *Tree) Box(i int, lower, sides []float64) {
-	b := &t.boxes[i]
+// Box sets the lower corner and the sides of box i, and returns its volume. The
+// boxes fill the unit cube.
+func (t *Tree) Box(i int, lower, sides []float64) (volume float64) {
+	b, volume := &t.boxes[i], 1.0
 	place := func(k int, v float64) float64 {
 		if v == 0 || v == 1 {
 			return v
@@ -270,7 +271,9 @@ func (t *Tree) Box(i int, lower, sides []float64) {
 	for k := range t.dim {
 		lower[k] = place(k, b.lower[k])
 		sides[k] = place(k, b.lower[k]+b.side[k]) - lower[k]
+		volume *= sides[k]
 	}
+	return volume
 }
 
 // Shares returns the part of the points that each box deserves, by Neyman's rule.

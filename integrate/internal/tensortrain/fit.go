@@ -33,13 +33,14 @@ type Fitter struct {
 	left, right [][]float64 // the weights at each cut
 	sizes       []float64   // the integral of each component's magnitude, roughly
 
-	worst    []point // where the surrogate is furthest off, the furthest first
-	miss     float64 // the mean magnitude of its error, relative to the sizes
-	audited  float64 // miss, when the first points were last looked at
-	train    *Train
-	best     Fit
-	idle     int // steps in a row that changed nothing
-	finished bool
+	worst     []point // where the surrogate is furthest off, the furthest first
+	miss      float64 // the mean magnitude of its error, relative to the sizes
+	audited   float64 // miss, when the first points were last looked at
+	train     *Train
+	best      Fit
+	idle      int // steps in a row that changed nothing
+	finished  bool
+	narrowest float64
 
 	evals, limit int64
 	x, powers    []float64
@@ -66,7 +67,7 @@ func NewFitter(p Problem) *Fitter {
 	f := &Fitter{
 		Problem: p, cuts: make([]cut, p.Dim+1), panels: make([][]*panel, p.Dim),
 		left: make([][]float64, p.Dim+1), right: make([][]float64, p.Dim+1), sizes: make([]float64, p.Width),
-		miss: 1, audited: 1, best: Fit{Spread: math.Inf(1)},
+		narrowest: 1, miss: 1, audited: 1, best: Fit{Spread: math.Inf(1)},
 	}
 	f.cuts[0].rows, f.cuts[0].lower = [][]float64{nil}, [][]float64{nil}
 	for c := range p.Width {
@@ -87,6 +88,9 @@ func NewFitter(p Problem) *Fitter {
 // Evals returns the number of evaluations so far.
 func (f *Fitter) Evals() int64 { return f.evals }
 
+// Narrowest returns the width of the narrowest panel.
+func (f *Fitter) Narrowest() float64 { return f.narrowest }
+
 // Finished reports whether further steps would gain nothing.
 func (f *Fitter) Finished() bool { return f.finished }
 
@@ -96,8 +100,10 @@ func (f *Fitter) Fit() Fit { return f.best }
 func (f *Fitter) affords(evals int) bool { return f.evals+int64(evals+f.Checks) <= f.limit }
 
 // Step raises the ranks and refines the panels, without taking Evals past the
-// limit. It reports whether a further step within that limit could do more.
+// limit. It reports whether a further step within that limit could do more. An
+// error from Func finishes the fit as the last step left it.
 func (f *Fitter) Step(limit int64) (more bool, err error) {
+	defer func() { f.finished = f.finished || err != nil }()
 	if f.limit = limit; f.finished || !f.affords(f.leastStep()) {
 		return false, nil
 	}
@@ -123,7 +129,7 @@ func (f *Fitter) Step(limit int64) (more bool, err error) {
 	}
 	ahead := lookAhead
 	if !raised {
-		ahead *= lookAhead
+		ahead *= lookAhead * lookAhead
 	}
 	tolerance := max(min(f.miss, 1)*caution*ahead, Target*lookAhead) / float64(f.Dim)
 	refined, err := f.refine(tolerance)

@@ -33,6 +33,7 @@ func (p *panel) singular() bool {
 // function is apt to be 0/0.
 func (f *Fitter) newPanel(lower, upper float64, degree int) *panel {
 	p := &panel{lower: lower, upper: upper, basis: bases()[degree]}
+	f.narrowest = min(f.narrowest, upper-lower)
 	gap := min(widestGap, (upper-lower)*gapShare)
 	if lower == 0 {
 		lower += gap * (1 + f.Rand.Float64())

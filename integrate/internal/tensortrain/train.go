@@ -91,11 +91,16 @@ func (t *Train) Floor(component int, n int64) float64 {
 	return t.sizes[component] * (t.bias + t.roughness/math.Sqrt(float64(n)))
 }
 
+// Relative returns an amount of a component as a share of its magnitude's integral.
+func (t *Train) Relative(component int, amount float64) float64 {
+	return ratio(amount, t.sizes[component])
+}
+
 // Expected reports whether the surrogate is a close one, and left a component's
 // residuals about the spread that it was found to. A few points may then carry
 // their variance, and yet be no sign of a feature that was missed.
 func (t *Train) Expected(component int, spread float64) bool {
-	return t.spread < closeFit && spread <= t.sizes[component]*max(spreadRange*t.spread, spreadRange*t.roughness, spreadRange*Target)
+	return t.spread < closeFit && t.Relative(component, spread) <= spreadRange*max(t.spread, t.roughness, Target)
 }
 
 // Cost returns the mean number of coefficients that are read at a point.

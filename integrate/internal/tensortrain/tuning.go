@@ -32,7 +32,7 @@ const (
 	leastPivot = 1e-13
 	// lookAhead of it is left in the panels. They are refined early, since that
 	// costs the square of the rank.
-	lookAhead = 0.03
+	lookAhead = 0.1
 	// trimShare of the panels' tolerance is spent on dropping coefficients.
 	trimShare = 0.1
 	// planRange is how far below the worst panel's error the others must wait, so
@@ -62,8 +62,6 @@ const (
 	// evenAxes is on how many axes a point ignores the panels' masses, on average.
 	// More would leave too few points in the bulk.
 	evenAxes = 1.5
-	// singularShare of those go to a singular panel, whose error lies in its gap.
-	singularShare = 0.3
 )
 
 // The least error of an estimate, in terms of the panels' own estimates.
@@ -72,6 +70,6 @@ const (
 	unresolvedShare = 0.5     // of the error of a face's panel that is as narrow as can be
 	// A panel is rough, or at a face singular, if doubling its degree left so much
 	// of its error. Its values then spread by about so many times that error.
-	roughDecay, roughSpread       = 0.1, 0.5
+	roughDecay, roughSpread       = 0.1, 1.3
 	singularDecay, singularSpread = 0.01, 6
 )

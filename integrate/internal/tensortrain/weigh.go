@@ -63,11 +63,14 @@ func (f *Fitter) freeze(tolerance float64) *Train {
 	for k, panels := range f.panels {
 		a := &t.axes[k]
 		a.rows, a.columns, a.pieces = len(f.left[k]), len(f.left[k+1]), make([]piece, len(panels))
-		total := 0.0
+		total, errs := 0.0, 0.0
+		for _, p := range panels {
+			errs += p.err
+		}
 		for i, p := range panels {
 			a.pieces[i] = f.piece(k, p, tolerance/math.Sqrt(float64(a.rows*a.columns)))
 			a.pieces[i].level = total
-			share := f.share(p, len(panels))
+			share := f.share(p, len(panels), errs)
 			total += share
 			f.addDoubt(t, k, p, share)
 		}
@@ -99,13 +102,10 @@ func (f *Fitter) addDoubt(t *Train, k int, p *panel, share float64) {
 }
 
 // share returns how often to sample a panel: as a rule by its mass, but often
-// enough to measure its error however narrow it is.
-func (f *Fitter) share(p *panel, panels int) float64 {
+// enough to measure its error however narrow it is. Errs is that of all the panels.
+func (f *Fitter) share(p *panel, panels int, errs float64) float64 {
 	even := min(0.5, evenAxes/float64(f.Dim))
-	if p.singular() {
-		return (1-even)*p.mass + even*singularShare
-	}
-	return (1-even)*p.mass + even/float64(panels)
+	return (1-even)*p.mass + even/2*(1/float64(panels)+ratio(p.err, errs))
 }
 
 func (f *Fitter) piece(k int, p *panel, tolerance float64) piece {

@@ -5,7 +5,14 @@
 // checkpoint holds only the values so far, from which a resumed run trains again.
 package train
 
-import "github.com/montecarlo/montecarlo/integrate/internal/rule"
+import (
+	"errors"
+
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+)
+
+// ErrBreakdown is the error of [Evaluator.Try].
+var ErrBreakdown = errors.New("the integrand is not finite")
 
 // An Evaluator is the integrand on the unit cube. Its values include the Jacobian
 // of the box's axes, in units of the box's volume, and are finite.
@@ -13,8 +20,16 @@ type Evaluator interface {
 	// Probe evaluates one set of r's points, randomised afresh.
 	Probe(r *rule.Rule) (Probe, error)
 	// Evaluate returns a row of values for each of the points that lie one after
-	// another in u. The rows stay valid, and must not be written to.
+	// another in u. The rows stay valid, and must not be written to. A value that
+	// is not finite is an error, unless its point is [rule.OnFace]: then it is 0.
 	Evaluate(u []float64) ([]float64, error)
+	// Try is Evaluate for points so near to a singularity that the integrand's own
+	// arithmetic may fail. If a value is not finite, it returns ErrBreakdown, and
+	// training may go on.
+	Try(u []float64) ([]float64, error)
+	// Spacing returns the least distance at which the integrand can tell points
+	// apart, in an interval of an axis.
+	Spacing(axis int, lower, upper float64) float64
 	// Seed returns a seed that nothing else in the run has.
 	Seed() uint64
 	// Used returns the number of points evaluated so far.

@@ -177,9 +177,6 @@ func (a *Adapter) Climbing() bool {
 	return a.moved > climbingGain || a.outlier != nil || a.tempered && a.moved > temperedGain
 }
 
-// Unsettle makes the map count as climbing until its next round.
-func (a *Adapter) Unsettle() { a.moved = math.Inf(1) }
-
 // Ranking returns the axes by how far training moved them, the furthest first.
 func (a *Adapter) Ranking(dim int) []int {
 	order := make([]int, dim)
@@ -190,19 +187,4 @@ func (a *Adapter) Ranking(dim int) []int {
 		slices.SortStableFunc(order, func(i, k int) int { return cmp.Compare(a.strength[k], a.strength[i]) })
 	}
 	return order
-}
-
-// Split takes the place of Move for an integrand that is to be the two terms of a
-// mixture. It moves a's map toward the first, and returns an adapter for the second.
-func (a *Adapter) Split(m rule.Mixture, u []float64) Adapter {
-	x := slices.Clone(u)
-	a.Spline.Apply(x, make([]float64, len(a.heights)))
-	other := Adapter{Iterate: a.Iterate, Rounds: a.Rounds, heights: slices.Clone(a.heights), strength: slices.Clone(a.strength)}
-	for i, half := range []*Adapter{a, &other} {
-		m.Share(new(rule.Scratch), i, x, half.heights)
-		half.outlier = nil
-		half.Move(u)
-		half.Unsettle()
-	}
-	return other
 }

@@ -36,20 +36,17 @@ func NewHoldout(p train.Probe) (h Holdout) {
 	return h
 }
 
-// Neglected returns the points whose weighted values under r's spline and mixture
-// would exceed all of those seen, for some component.
-func (h Holdout) Neglected(r *rule.Rule, seen []rule.Extent) (neglected []rule.HeldOut) {
-	if r.Spline == nil || len(h.points) == 0 {
+// Neglected returns the points whose weighted values under a map would exceed
+// all of those seen, for some component.
+func (h Holdout) Neglected(spline *rule.Spline, seen []rule.Extent) (neglected []rule.HeldOut) {
+	if spline == nil || len(h.points) == 0 {
 		return nil
 	}
-	dim, shares := len(h.x)/len(h.points), slices.Repeat([]float64{1}, len(h.points))
-	if r.Mixture != nil {
-		r.Mixture.Share(new(rule.Scratch), r.Term, h.x, shares)
-	}
+	dim := len(h.x) / len(h.points)
 	for i, p := range h.points {
-		p.Share, p.Weight = p.Share*shares[i], shares[i]
+		p.Weight = 1
 		for k, x := range h.x[i*dim:][:dim] {
-			c := r.Spline.Axis(k)
+			c := spline.Axis(k)
 			_, slope := c.At(c.Invert(x))
 			p.Weight *= slope
 		}
@@ -67,7 +64,7 @@ func (h Holdout) Neglected(r *rule.Rule, seen []rule.Extent) (neglected []rule.H
 // variance than it showed, and returns the points that this map neglects.
 func (h Holdout) Backtrack(a *Adapter) []rule.HeldOut {
 	for earlier := a.history; len(earlier) > 0; earlier = earlier[:len(earlier)-1] {
-		neglected, sound := h.Neglected(&rule.Rule{Spline: a.Spline}, a.Seen), true
+		neglected, sound := h.Neglected(a.Spline, a.Seen), true
 		for c, seen := range a.Seen {
 			_, hidden := rule.Unseen(neglected, seen, c)
 			sound = sound && hidden <= seen.Spread
@@ -77,5 +74,5 @@ func (h Holdout) Backtrack(a *Adapter) []rule.HeldOut {
 		}
 		a.Iterate = earlier[len(earlier)-1]
 	}
-	return h.Neglected(&rule.Rule{Spline: a.Spline}, a.Seen)
+	return h.Neglected(a.Spline, a.Seen)
 }

@@ -61,9 +61,9 @@ func TestHoldoutShowsALostPeak(t *testing.T) {
 	both := testfunc.Peaks("", 200, kept, lost)
 	_, other := trained(t, both.F, 2, 1)
 	r := &rule.Rule{Spline: a.Spline}
-	mass, _ := rule.Unseen(same.Neglected(r, a.Seen), a.Seen[0], 0)
+	mass, _ := rule.Unseen(same.Neglected(r.Spline, a.Seen), a.Seen[0], 0)
 	assert.Less(t, mass, 0.05*both.Exact)
-	mass, _ = rule.Unseen(other.Neglected(r, a.Seen), a.Seen[0], 0)
+	mass, _ = rule.Unseen(other.Neglected(r.Spline, a.Seen), a.Seen[0], 0)
 	assert.InEpsilon(t, both.Exact/2, mass, 0.75)
 }
 

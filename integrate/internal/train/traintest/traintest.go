@@ -8,6 +8,7 @@ import (
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/moments"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -37,11 +38,13 @@ type direct struct {
 func (d *direct) Probe(r *rule.Rule) (train.Probe, error) {
 	n, seed := int(r.Size), d.Seed()
 	u, x, weights := make([]float64, n*d.dim), make([]float64, n*d.dim), make([]float64, n)
-	if err := r.Points(new(rule.Scratch), rng.New(seed), rule.Position{Seed: seed}, x, weights, u); err != nil {
+	var s rule.Scratch
+	if err := r.Points(&s, rng.New(seed), rule.Position{Seed: seed}, x, weights, u); err != nil {
 		return train.Probe{}, err
 	}
 	values, err := d.Evaluate(x)
 	floats.Mul(values, weights)
+	r.Finish(&s, values, 1)
 	return train.Probe{U: u, Values: values, Width: 1}, err
 }
 
@@ -52,6 +55,16 @@ func (d *direct) Evaluate(u []float64) (values []float64, _ error) {
 	d.used += int64(len(values))
 	return values, nil
 }
+
+func (d *direct) Try(u []float64) ([]float64, error) {
+	values, err := d.Evaluate(u)
+	if !check.AllFinite(values) {
+		return nil, train.ErrBreakdown
+	}
+	return values, err
+}
+
+func (d *direct) Spacing(_ int, _, upper float64) float64 { return max(0x1p-62, upper*0x1p-52) }
 
 func (d *direct) Seed() uint64 { return d.random.Uint64() }
 func (d *direct) Used() int64  { return d.used }

@@ -1,0 +1,136 @@
+package auto
+
+import (
+	"errors"
+	"math"
+
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/tensortrain"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/rng"
+)
+
+// highOrder is the candidate that fits a surrogate, and samples what that leaves.
+type highOrder struct {
+	alone   bool
+	fitter  *tensortrain.Fitter
+	history []progress
+}
+
+// progress is the surrogate's spread after so many of its own evaluations.
+type progress struct{ evals, spread float64 }
+
+func (h *highOrder) fit(s *search) (*fit, error) {
+	if h.fitter == nil && !h.start(s) {
+		return nil, nil
+	}
+	before := h.fitter.Evals()
+	most := min(before+s.Left()-max(s.Budget/surrogateReserve, leastFinal), mostSurrogateValues/int64(s.Width))
+	// A step that its limit cut short is followed by one only if it earned a higher limit.
+	for limit, exhausted := h.limit(s, most), int64(0); limit > exhausted; limit = h.limit(s, most) {
+		more, err := h.fitter.Step(limit)
+		if err != nil && !errors.Is(err, train.ErrBreakdown) {
+			return nil, err
+		}
+		if !more {
+			exhausted = limit
+		}
+		if f := h.fitter.Fit(); f.Train != nil {
+			h.history = append(h.history, progress{float64(h.fitter.Evals()), f.Spread})
+		}
+	}
+	if h.fitter.Evals() == before || h.fitter.Fit().Train == nil {
+		return nil, nil
+	}
+	return h.try(s)
+}
+
+func (h *highOrder) start(s *search) bool {
+	constant := newPilot(s.uniform).spread == 0
+	if constant || !h.alone && (s.Width > maxSurrogateWidth || trialPerAxis*int64(s.Dim) > s.Budget/3 || s.Dim > maxSurrogateDim) {
+		return false
+	}
+	h.history = []progress{{firstFibres * float64(s.Dim), 1}}
+	evaluate := func(u []float64) ([]float64, error) {
+		if h.fitter.Narrowest() < nearSingularity {
+			return s.Try(u)
+		}
+		return s.Evaluate(u)
+	}
+	h.fitter = tensortrain.NewFitter(tensortrain.Problem{
+		Dim: s.Dim, Width: s.Width, Func: evaluate, Spacing: s.Spacing, Rand: rng.New(s.Seed()),
+		X: s.uniform.U, Values: s.uniform.Values, Checks: int(min(max(s.Budget/checkParts, leastChecks), mostChecks)),
+	})
+	return true
+}
+
+// limit returns how many evaluations the fitter deserves on its showing so far.
+func (h *highOrder) limit(s *search, most int64) int64 {
+	now := h.fitter.Evals()
+	trial := min(max(s.Share(trialParts), trialPerAxis*int64(s.Dim)), most)
+	hope := h.project(most) / math.Sqrt(float64(max(s.Left()-(most-now), 1)))
+	_, rival := s.best()
+	switch {
+	case h.alone:
+		return most
+	case h.project(now)/math.Sqrt(float64(s.Left())) <= closeEnough/4:
+		return 0
+	case len(s.fits) > 0 && hope*surrogateHandicap < rival, len(s.fits) == 0 && hope <= s.goal():
+		return most
+	case len(s.fits) > 0:
+		return 0
+	case h.slope() >= hopefulSlope:
+		return min(hopefulTrials*trial, most)
+	}
+	return trial
+}
+
+// slope returns the power of the evaluations by which the spread has been
+// falling, over the last three quarters of them.
+func (h *highOrder) slope() float64 {
+	from, last := h.history[0], h.history[len(h.history)-1]
+	for _, p := range h.history {
+		if p.evals <= last.evals/4 {
+			from = p
+		}
+	}
+	// A spread above 1 is no fit at all, so that a fall to 1 is no progress.
+	return max(math.Log(min(from.spread, 1)/last.spread)/max(math.Log(last.evals/from.evals), 1), 0)
+}
+
+// project returns the spread to expect after so many evaluations.
+func (h *highOrder) project(evals int64) float64 {
+	if len(h.history) == 1 {
+		return math.Inf(1)
+	}
+	last := h.history[len(h.history)-1]
+	if last.spread == 0 || h.fitter.Finished() {
+		return last.spread
+	}
+	return last.spread * math.Pow(last.evals/float64(evals), acceleration*h.slope())
+}
+
+// try runs a pilot, unless the surrogate is too poor to be trusted.
+func (h *highOrder) try(s *search) (*fit, error) {
+	fitted := h.fitter.Fit()
+	if !h.alone && fitted.Spread > trustedSpread {
+		return nil, nil
+	}
+	surrogate := &rule.Surrogate{Train: fitted.Train, Width: s.Width}
+	p, err := s.Probe(&rule.Rule{Size: max(s.Share(surrogatePilot), leastChecks), Warp: surrogate})
+	if err != nil {
+		return nil, err
+	}
+	f, spread, bias := &fit{pilot: newPilot(p)}, fitted.Spread, 0.0
+	for c := range s.Width {
+		spread = max(spread, fitted.Train.Relative(c, f.pilot.estimates[c].StdErr*math.Sqrt(float64(p.Len()))))
+		bias = max(bias, fitted.Train.Relative(c, fitted.Train.Floor(c, s.Left())))
+		f.pilot.estimates[c].StdErr += fitted.Train.Floor(c, int64(p.Len()))
+	}
+	f.pilot.spread = spread
+	f.rule = func(points int64) (rule.Rule, int64) { return rule.Rule{Size: points, Warp: surrogate}, 1 }
+	// A point that takes long to evaluate the surrogate at must earn its time.
+	handicap := math.Sqrt(1 + fitted.Train.Cost()/cheapSurrogate)
+	f.forecast = func(points int64) float64 { return handicap * max(spread/math.Sqrt(float64(points)), bias) }
+	return f, nil
+}

@@ -1,0 +1,97 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/transport"
+	"github.com/montecarlo/montecarlo/qmc"
+)
+
+// transported is the candidate for correlated, curved and several peaks: a mixture
+// that is fitted to the integrand's magnitude by tempering.
+type transported struct {
+	alone bool
+	turns int
+	tried bool
+}
+
+func transportSuits(s *search) bool {
+	return s.Dim > 1 && s.Dim <= maxTransportDim && s.Budget >= transportPerAxis*int64(s.Dim)
+}
+
+// wanted reports whether the map is likely to pay for its training, which is slow.
+// On the first turn that takes a narrow peak; on the second, that the best rule's
+// values vary much, and evenly spread points gain little on them.
+func (c *transported) wanted(s *search) bool {
+	best, forecast := s.best()
+	switch c.turns++; {
+	case c.alone: // unless the integrand is flat, or there are too few points for a covariance
+		return (s.uniform.MeanSize(0) == 0 || newPilot(s.uniform).spread >= flatSpread) && s.Budget >= leastPerAxis*int64(s.Dim)
+	case c.tried || !transportSuits(s) || s.settled():
+		return false
+	case c.turns == 1:
+		return best == nil && newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
+	case best.pilot.spread > wideSpread:
+		return true
+	}
+	independent := best.pilot.spread / math.Sqrt(float64(s.Left()))
+	return !s.uniform.Terraced() && best.pilot.spread > fairSpread && forecast > independent/evenGain
+}
+
+func (c *transported) fit(s *search) (*fit, error) {
+	if !c.wanted(s) {
+		return nil, nil
+	}
+	c.tried = true
+	t := transport.NewTrainer(transport.Config{
+		Dim: s.Dim, Space: transport.Cube, Seed: s.Seed(), Budget: min(int64(transportShare*float64(s.Left())), mostTransportValues/int64(s.Width)),
+	})
+	signal := newSignal(s)
+	t.Start(s.uniform.U, signal.logs(s.uniform.Values))
+	for x := t.Ask(); x != nil; x = t.Ask() {
+		values, err := s.Evaluate(x)
+		if err != nil {
+			return nil, err
+		}
+		t.Tell(signal.logs(values))
+	}
+	set := func(size int64) rule.Rule {
+		r := rule.NewSequence(qmc.KindSobolOwen, size)
+		r.Warp = &rule.Transport{Map: t.Map(int(r.Size))}
+		return r
+	}
+	r := set(max(s.Share(transportPilot), leastSet))
+	p, err := s.Probe(&r)
+	if err != nil {
+		return nil, err
+	}
+	f := s.inSets(set, s.forecaster.gauge(r.Layout, p), newPilot(p))
+	f.follows = t.Status().Reached && f.pilot.spread < closeSpread
+	return f, nil
+}
+
+// A signal is a weight for each component, by which their magnitudes are added.
+type signal []float64
+
+func newSignal(s *search) signal {
+	if s.Width == 1 {
+		return signal{1}
+	}
+	weights := s.uniform.MeanSizes()
+	for c, size := range weights {
+		weights[c] = min(1/size, 1)
+	}
+	return weights
+}
+
+func (w signal) logs(values []float64) []float64 {
+	logs := make([]float64, len(values)/len(w))
+	for i, v := range values {
+		logs[i/len(w)] += w[i%len(w)] * math.Abs(v)
+	}
+	for i, v := range logs {
+		logs[i] = math.Log(v)
+	}
+	return logs
+}
