@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/montecarlo/montecarlo/internal/special"
 )
 
 // An Estimate is a value and its standard error.
@@ -28,24 +30,22 @@ func (e Estimate) Interval(level float64) (lo, hi float64) {
 	if valid := 0 < level && level < 1 && e.DoF >= 0; !valid {
 		return math.NaN(), math.NaN()
 	}
+	if e.StdErr == 0 { // even if the radius is infinite
+		return e.Value, e.Value
+	}
 	half := float64(studentRadius(level, e.DoF) * e.StdErr)
 	return e.Value - half, e.Value + half
 }
 
 // studentRadius returns the t for which P(|T| ≤ t) = level.
 func studentRadius(level, dof float64) float64 {
-	if dof == 0 || dof > 1e5 {
-		// The incomplete beta function loses digits out here, where two terms
-		// of Fisher's expansion (Abramowitz and Stegun 26.7.5) lose none.
-		z := -mathext.NormalQuantile((1 - level) / 2)
-		if dof == 0 {
-			return z
-		}
-		s := z * z
-		return z * (1 + (s+1)/(4*dof) + (5*s*s+16*s+3)/(96*dof*dof))
+	tail := (1 - level) / 2
+	if dof == 0 || math.IsInf(dof, 1) {
+		return -mathext.NormalQuantile(tail)
 	}
-	x := mathext.InvRegIncBeta(dof/2, 0.5, 1-level)
-	return math.Sqrt(dof * (1 - x) / x)
+	// Below this the radius overflows at any level that a float64 can tell from 0.
+	const leastDoF = 1e-20
+	return math.Abs(special.StudentQuantile(max(dof, leastDoF), tail))
 }
 
 // String gives the error to two significant digits and the value to the same

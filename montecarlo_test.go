@@ -1,7 +1,10 @@
 package montecarlo_test
 
 import (
+	"encoding/json"
+	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/jobtest"
 )
 
 var (
@@ -41,6 +45,51 @@ func TestIntervalIsStudents(t *testing.T) {
 		lo, hi := montecarlo.Estimate{StdErr: 1}.Interval(level)
 		assert.True(t, math.IsNaN(lo) && math.IsNaN(hi))
 	}
+}
+
+// The references are from mpmath, at 40 digits.
+func TestIntervalAtHighLevels(t *testing.T) {
+	for _, c := range []struct{ dof, fiveSigma, extreme float64 }{
+		{0.1, 4.283278720142e+61, 1.656121425224e+139},
+		{3, 156.6778411392, 60432.79333855},
+		{700, 5.04680582719, 7.910834495866},
+		{50000, 5.000650073514, 7.741715144556},
+		{90000, 5.000361133805, 7.740667370189},
+		{1e+07, 5.000003250009, 7.739369773662},
+	} {
+		for level, radius := range map[float64]float64{0.9999994266968563: c.fiveSigma, 1 - 1e-14: c.extreme} {
+			_, hi := montecarlo.Estimate{StdErr: 1, DoF: c.dof}.Interval(level)
+			assert.InEpsilon(t, radius, hi, 1e-10, "%v degrees of freedom", c.dof)
+		}
+	}
+}
+
+func TestIntervalWidensWithTheLevelAndNarrowsWithTheFreedom(t *testing.T) {
+	levels := []float64{1e-9, 0.5, 0.95, 1 - 1e-9, 1 - 0x1p-53}
+	wider := slices.Repeat([]float64{math.Inf(1)}, len(levels))
+	for _, dof := range []float64{5e-324, 1e-300, 1e-9, 0.01, 1, 1e3, 1e5, 1e9, 1e30, math.MaxFloat64, math.Inf(1)} {
+		narrower := 0.0
+		for i, level := range levels {
+			_, hi := montecarlo.Estimate{StdErr: 1, DoF: dof}.Interval(level)
+			require.True(t, narrower <= hi && hi <= wider[i]*(1+1e-6), "%v at level %v with %v degrees of freedom", hi, level, dof)
+			narrower, wider[i] = hi, hi
+		}
+	}
+}
+
+func TestProgressGoesThroughJSONAndLogs(t *testing.T) {
+	back := jobtest.Encodes(t, montecarlo.Progress{Done: 3, Value: math.Inf(-1), StdErr: math.NaN()})
+	assert.Equal(t, "{3 0 -Inf NaN false}", fmt.Sprint(back))
+	jobtest.Encodes(t, montecarlo.Warnings{{Kind: montecarlo.WarnHeavyTails, Detail: "ξ > ½"}})
+}
+
+func TestAStructThatEmbedsAnEstimateKeepsItsFields(t *testing.T) {
+	data, err := json.Marshal(struct {
+		montecarlo.Estimate
+		Name string
+	}{montecarlo.Estimate{Value: 1}, "π"})
+	require.NoError(t, err)
+	assert.JSONEq(t, `{"Value": 1, "StdErr": 0, "DoF": 0, "Name": "π"}`, string(data))
 }
 
 func TestEstimateString(t *testing.T) {
