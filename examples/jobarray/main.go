@@ -5,20 +5,23 @@
 //	jobarray task DIR TASK TASKS   for each TASK from 0 to TASKS−1
 //	jobarray merge DIR             once, after the array
 //
-// A task skips the shards that are done, so after a failure just run it again.
+// A task skips the shards whose files are whole, so after a failure just run it again.
 // With no arguments, the program takes all three steps in a temporary folder.
 package main
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log"
 	"math"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"strconv"
-	"strings"
+	"syscall"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate"
@@ -39,7 +42,11 @@ func options(evals int64) integrate.Options { return integrate.Options{MaxEvals:
 
 func main() {
 	log.SetFlags(0)
-	if err := run(context.Background(), os.Args[1:]); err != nil {
+	// At a job's time limit Slurm sends SIGTERM, and a little later SIGKILL.
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, os.Args[1:])
+	stop()
+	if err != nil {
 		log.Fatal(err)
 	}
 }
@@ -69,19 +76,21 @@ func run(ctx context.Context, args []string) error {
 }
 
 func writePlan(ctx context.Context, dir string, evals int64) error {
-	plan, err := integrate.NewPlan(ctx, integrate.Func(peak), box, options(evals))
-	if err != nil {
-		return err
-	}
-	data, err := plan.MarshalBinary()
-	if err != nil {
-		return err
-	}
 	// A new folder holds no shards of another plan.
 	if err := os.Mkdir(dir, 0o777); err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(dir, "plan"), data)
+	err := writeWhole(filepath.Join(dir, "plan"), func() ([]byte, error) {
+		plan, err := integrate.NewPlan(ctx, integrate.Func(peak), box, options(evals))
+		if err != nil {
+			return nil, err
+		}
+		return plan.MarshalBinary()
+	})
+	if err != nil {
+		_ = os.Remove(dir) // so that the command can be given again
+	}
+	return err
 }
 
 func readPlan(dir string) (*integrate.Plan, error) {
@@ -93,22 +102,37 @@ func readPlan(dir string) (*integrate.Plan, error) {
 	return plan, plan.UnmarshalBinary(data)
 }
 
+func partName(dir string, shard int) string { return filepath.Join(dir, fmt.Sprintf("%d.part", shard)) }
+
+// readPart returns a shard's partial result, if its file is whole and is that shard's.
+func readPart(plan *integrate.Plan, dir string, shard int) ([]byte, error) {
+	name := partName(dir, shard)
+	part, err := os.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	if holds, err := plan.CheckShard(part); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	} else if holds != shard {
+		return nil, fmt.Errorf("%s holds shard %d", name, holds)
+	}
+	return part, nil
+}
+
 func runTask(ctx context.Context, dir string, task, tasks int) error {
 	plan, err := readPlan(dir)
 	if err != nil {
 		return err
 	}
 	for shard := task; shard < plan.Shards(); shard += tasks {
-		name := filepath.Join(dir, fmt.Sprintf("%d.part", shard))
-		if _, err := os.Stat(name); err == nil {
+		if _, err := readPart(plan, dir, shard); err == nil {
 			continue
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			log.Printf("%v; running it again", err)
 		}
-		part, err := plan.RunShard(ctx, integrate.Func(peak), shard)
+		err := writeWhole(partName(dir, shard), func() ([]byte, error) { return plan.RunShard(ctx, integrate.Func(peak), shard) })
 		if err != nil {
-			return err
-		}
-		if err := writeWhole(name, part); err != nil {
-			return err
+			return fmt.Errorf("shard %d: %w", shard, err)
 		}
 	}
 	return nil
@@ -119,30 +143,35 @@ func merge(dir string) (integrate.Result, error) {
 	if err != nil {
 		return integrate.Result{}, err
 	}
-	files, err := os.ReadDir(dir)
-	if err != nil {
-		return integrate.Result{}, err
-	}
-	var parts [][]byte
-	for _, file := range files {
-		if strings.HasSuffix(file.Name(), ".part") {
-			part, err := os.ReadFile(filepath.Join(dir, file.Name()))
-			if err != nil {
-				return integrate.Result{}, err
-			}
-			parts = append(parts, part)
+	parts := make([][]byte, plan.Shards())
+	var problems []error
+	for shard := range parts {
+		if parts[shard], err = readPart(plan, dir, shard); err != nil {
+			problems = append(problems, err)
 		}
+	}
+	if n := len(problems); n > 0 {
+		const mostListed = 10
+		return integrate.Result{}, fmt.Errorf("%d of %d shards are missing or damaged, so run the tasks again:\n%w",
+			n, len(parts), errors.Join(problems[:min(n, mostListed)]...))
 	}
 	return plan.Merge(parts)
 }
 
-// writeWhole leaves no half of a file under the name if the task is killed.
-func writeWhole(name string, data []byte) error {
-	f, err := os.CreateTemp(filepath.Dir(name), "unfinished")
+// writeWhole leaves no half of a file under the name if the task is killed. It
+// creates the file before the work, so that a folder that cannot be written
+// costs nothing.
+func writeWhole(name string, work func() ([]byte, error)) error {
+	// Unlike os.CreateTemp, this lets the umask say who may read the file.
+	f, err := os.OpenFile(name+".unfinished-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
-	_, err = f.Write(data)
+	defer func() { _ = os.Remove(f.Name()) }()
+	data, err := work()
+	if err == nil {
+		_, err = f.Write(data)
+	}
 	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
 		return err
 	}

@@ -40,7 +40,7 @@ func TestTasksInSeparateProcessesGiveTheLocalResult(t *testing.T) {
 	jobarray(t, false, "plan", dir, "5e4")
 	jobarray(t, true, "task", dir, "2", "3")
 	jobarray(t, true, "task", dir, "0", "3")
-	assert.Regexp(t, `shard 1 of \d+ is missing`, jobarray(t, false, "merge", dir))
+	assert.Regexp(t, `(?s)missing or damaged.*[/\\]1\.part`, jobarray(t, false, "merge", dir))
 
 	jobarray(t, true, "task", dir, "1", "3")
 	jobarray(t, true, "task", dir, "0", "3") // requeued after it had finished
@@ -51,9 +51,35 @@ func TestTasksInSeparateProcessesGiveTheLocalResult(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, want.Estimate, got.Estimate)
 
-	part, err := os.ReadFile(filepath.Join(dir, "1.part"))
-	require.NoError(t, err)
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "copy.part"), part, 0o600))
-	assert.Regexp(t, `shard 1 of \d+ is there twice`, jobarray(t, false, "merge", dir))
 	assert.Contains(t, jobarray(t, false, "task", dir, "3", "3"), "usage")
+}
+
+func TestDamagedPartsAreNamedAndRunAgain(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "job")
+	jobarray(t, true, "plan", dir, "4e4")
+	jobarray(t, true, "task", dir, "0", "1")
+	want := jobarray(t, true, "merge", dir)
+
+	require.NoError(t, os.Truncate(partName(dir, 7), 100))
+	require.NoError(t, os.Rename(partName(dir, 1), partName(dir, 2)))
+	assert.Regexp(t, `(?s)3 of \d+ shards.*1\.part.*2\.part holds shard 1.*7\.part: .*truncated`, jobarray(t, false, "merge", dir))
+	assert.Contains(t, jobarray(t, true, "task", dir, "0", "1"), "7.part")
+	assert.Equal(t, want, jobarray(t, true, "merge", dir))
+
+	ordinary := filepath.Join(t.TempDir(), "ordinary")
+	require.NoError(t, os.WriteFile(ordinary, nil, 0o666))
+	mode := func(name string) os.FileMode {
+		info, err := os.Stat(name)
+		require.NoError(t, err)
+		return info.Mode()
+	}
+	assert.Equal(t, mode(ordinary), mode(partName(dir, 7)))
+}
+
+func TestAFolderThatCannotBeWrittenFailsBeforeTheWork(t *testing.T) {
+	err := writeWhole(filepath.Join(t.TempDir(), "missing", "0.part"), func() ([]byte, error) {
+		t.Error("the work began")
+		return nil, nil
+	})
+	assert.ErrorIs(t, err, os.ErrNotExist)
 }
