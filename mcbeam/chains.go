@@ -11,8 +11,8 @@ import (
 // target is a [montecarlo.TargetFunc] of a registered function or, for methods
 // that need gradients, a [montecarlo.GradFunc] of one.
 //
-// It refuses what [mcmc.NewPlan] refuses, such as a TargetESS, and does not use
-// Workers or Progress.
+// It refuses what [mcmc.NewPlan] refuses, such as a TargetESS, and chains that
+// would take over 2 GB in all. It does not use Workers or Progress.
 func Chains(s beam.Scope, t montecarlo.Target, start []float64, opt mcmc.Options) (*Job[*mcmc.Result], error) {
 	r, err := targetRecipe(t)
 	if err != nil {
@@ -34,7 +34,11 @@ func ChainsWith[D any, T montecarlo.Target](s beam.Scope, build func(D) (T, erro
 
 func addChains(s beam.Scope, r recipe, start []float64, opt mcmc.Options) (*Job[*mcmc.Result], error) {
 	return add[*mcmc.Result](s, "mcbeam.Chains", r, func(t montecarlo.Target) (*mcmc.Plan, error) {
-		return mcmc.NewPlan(t, start, opt)
+		p, err := mcmc.NewPlan(t, start, opt)
+		if err != nil {
+			return nil, err
+		}
+		return p, checkGathered(p.ShardSize(), p.Shards(), "keep fewer draws, with Thin, or spread the chains over several jobs")
 	})
 }
 

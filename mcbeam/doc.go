@@ -33,8 +33,9 @@
 // give an equivalent function each time.
 //
 // The data travel inside the pipeline, encoded by [encoding/gob], and may take
-// up to 64 MiB. Data that would not arrive exactly, such as an unexported field
-// that is set, are refused. For more, pass the name of a file that build reads.
+// up to 64 MiB, or about 5 MB on Dataflow, which limits a pipeline's size.
+// For more, pass the name of a file that build reads. Data that would not arrive
+// exactly, such as an unexported field that is set, are refused.
 //
 // Only Beam's Prism runner has been tried. It does not retry a failed shard, and
 // its job server listens on all network interfaces.

@@ -179,7 +179,8 @@ func TestMissingDoubledAndForeignShardsFailThePipeline(t *testing.T) {
 		} {
 			t.Run(name+"/"+c.name, func(t *testing.T) {
 				s, path := newSuite(t), filepath.Join(t.TempDir(), "output")
-				beam.ParDo0(s.scope, &writeFn{path}, j.gather(s, j.parts(s, c.own), others[name].parts(s, c.foreign)))
+				to := writeFn(must(newDestination(path, "")))
+				beam.ParDo0(s.scope, &to, j.gather(s, j.parts(s, c.own), others[name].parts(s, c.foreign)))
 				err := execute(t, s.pipeline)
 				require.Error(t, err)
 				assert.Regexp(t, c.want, err.Error())

@@ -46,17 +46,23 @@ func (j *Job[R]) Output() beam.PCollection { return j.output }
 // Write adds a stage that writes the job's output to a file, replacing any that
 // is there. The path is one of Beam's: local, or with the scheme of a file
 // system that the program imports, such as gs://. A worker does the writing, so
-// on a cluster the path must mean the same on every machine.
+// a local path must be in a folder that the launcher and the workers share.
+// A local file is replaced whole or not at all.
 //
-// So that a bad path does not wait for the end of the work to fail the pipeline,
-// another stage creates and removes a file beside it at the start.
+// A path that cannot be written, or is not shared, fails the pipeline at its
+// start. To that end Write leaves an empty file beside a local path, whose name
+// has ".pending-" in it, until the output is there.
 func (j *Job[R]) Write(path string) error {
 	if err := j.checkPath(path); err != nil {
 		return err
 	}
+	to, err := newDestination(path, j.id)
+	if err != nil {
+		return err
+	}
 	s := j.scope.Scope("Write")
-	beam.ParDo0(s, &probeFn{Path: path + "." + j.id}, beam.Impulse(s))
-	beam.ParDo0(s, &writeFn{Path: path}, j.output)
+	beam.ParDo0(s, (*probeFn)(&to), beam.Impulse(s))
+	beam.ParDo0(s, (*writeFn)(&to), j.output)
 	return nil
 }
 

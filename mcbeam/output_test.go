@@ -89,5 +89,8 @@ func TestBadPathsAndJobsAreRefused(t *testing.T) {
 		assert.ErrorIs(t, job.Write(path), montecarlo.ErrInvalid)
 		assert.ErrorIs(t, errorOf(job.Read(t.Context(), path)), montecarlo.ErrInvalid)
 	}
+	for _, folder := range []string{t.TempDir(), filepath.Join(t.TempDir(), "new") + "/"} {
+		assert.ErrorContains(t, job.Write(folder), "is a folder")
+	}
 	assert.ErrorIs(t, new(Job[estimate.Result]).Write("output"), montecarlo.ErrInvalid)
 }

@@ -84,6 +84,7 @@ func TestBadArgumentsAreRefusedAndLeaveThePipelineAlone(t *testing.T) {
 		{errorOf(Chains(s, new(posterior), start, mcmc.Options{})), "ChainsWith"},
 		{errorOf(Chains(s, target, start, mcmc.Options{TargetESS: 100})), "TargetESS"},
 		{errorOf(Chains(s, target, start, mcmc.Options{Method: mcmc.NUTS{}})), "GradTarget"},
+		{errorOf(Chains(s, target, start, mcmc.Options{Chains: 64, Draws: 5e6, MaxStored: 1 << 40})), "keep fewer draws"},
 		{errorOf(ChainsWith(s, newNothing, false, start, mcmc.Options{})), "returned nil"},
 	} {
 		assert.ErrorIs(t, c.err, montecarlo.ErrInvalid, c.want)

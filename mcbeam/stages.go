@@ -31,8 +31,16 @@ func (fn *numberFn) ProcessElement(_ []byte, emit func(int)) {
 	}
 }
 
-// maxGathered is the most that Beam can pass on as one element.
-const maxGathered = 1<<31 - 1
+// maxGathered is the most that a job's partial results may take. They travel as
+// one gRPC message of under 2 GiB, with the plan and some framing.
+const maxGathered = 2_100_000_000
+
+func checkGathered(size int64, shards int, remedy string) error {
+	if total := float64(size) * float64(shards); total > maxGathered {
+		return invalid("%d partial results would take %.0f bytes, want at most %d: %s", shards, total, maxGathered, remedy)
+	}
+	return nil
+}
 
 // runFn turns the number of a shard into its partial result. It keeps nothing
 // from one shard to the next, so a runner may repeat any of them.
@@ -60,10 +68,9 @@ func (fn *runFn) ProcessElement(ctx context.Context, shard int) ([]byte, error) 
 		return nil, fmt.Errorf("mcbeam: shard %d: %w", shard, err)
 	}
 	// An integral's parts are all of about one size, so the first shows a job
-	// that could not be gathered. Chains have been held to MaxStored already.
-	if total := int64(len(part)) * int64(fn.shards); fn.Kind == kindIntegrate && total > maxGathered {
-		return nil, invalid("%d partial results would take %d bytes, want at most %d: integrate fewer components in a job",
-			fn.shards, total, int64(maxGathered))
+	// that could not be gathered. The size of chains was known from their plan.
+	if fn.Kind == kindIntegrate {
+		return part, checkGathered(int64(len(part)), fn.shards, "integrate fewer components in a job")
 	}
 	return part, nil
 }
