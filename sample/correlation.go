@@ -2,7 +2,6 @@ package sample
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/montecarlo/montecarlo"
@@ -89,14 +88,13 @@ func nearestCorrelation(target *mat.SymDense) *mat.SymDense {
 	n := target.SymmetricDim()
 	corrected := mat.NewSymDense(n, nil)
 	corrected.CopySym(target)
-	var definite mat.SymDense
+	var definite *mat.SymDense
 	for round, gap := 0, 1.0; gap > tolerance && round < maxRounds; round++ {
 		values, vectors, ok := principalAxes(corrected)
 		if !ok {
 			return nil
 		}
-		vectors.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j], minEigenvalue)) }, vectors)
-		definite.SymOuterK(1, vectors)
+		definite = withEigenvalues(vectors, values, minEigenvalue)
 		gap = 0
 		for i := range n {
 			gap = max(gap, math.Abs(1-definite.At(i, i)))
@@ -104,26 +102,8 @@ func nearestCorrelation(target *mat.SymDense) *mat.SymDense {
 		}
 	}
 	// Rescaling keeps it definite, even if the rounds ran out.
-	_, corr, _ := correlation("", &definite)
+	_, corr, _ := correlation("", definite)
 	return corr
-}
-
-// principalAxes returns the eigenvalues, largest first, and their vectors as
-// columns. Each vector's sign makes its last entry at least 0.
-func principalAxes(m mat.Symmetric) (values []float64, vectors *mat.Dense, ok bool) {
-	var eigen mat.EigenSym
-	if !eigen.Factorize(m, true) {
-		return nil, nil, false
-	}
-	values, vectors = eigen.Values(nil), new(mat.Dense)
-	eigen.VectorsTo(vectors)
-	slices.Reverse(values)
-	for i := range values {
-		slices.Reverse(vectors.RawRowView(i))
-	}
-	last := slices.Clone(vectors.RawRowView(len(values) - 1))
-	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Copysign(1, last[j]) }, vectors)
-	return values, vectors, true
 }
 
 // A measureMap converts between a Measure and the correlation parameter of a

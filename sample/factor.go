@@ -3,6 +3,7 @@ package sample
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/check"
 	"gonum.org/v1/gonum/mat"
@@ -98,9 +99,54 @@ func (e *ellipse) factorNoisy(m *mat.SymDense, least, most float64) bool {
 			return true
 		}
 		if slack == most {
-			return false
+			return e.factorClipped(m, most)
 		}
 	}
+}
+
+// factorClipped sets negative eigenvalues to 0, if none is below −slack·√n, as
+// errors of size slack may make them. It is slower than pivoting but magnifies no
+// error.
+func (e *ellipse) factorClipped(m *mat.SymDense, slack float64) bool {
+	const maxSize = 512 // so that a wrong matrix is still refused within a second
+	n := len(e.mean)
+	if n > maxSize {
+		return false
+	}
+	values, axes, ok := principalAxes(m)
+	if !ok || values[n-1] < -slack*math.Sqrt(float64(n)) {
+		return false
+	}
+	clipped := withEigenvalues(axes, values, 0)
+	largest := largestDiagonal(clipped)
+	return e.factorPivoted(clipped, 8*float64(n)*0x1p-52*largest, covarianceSlack*largest)
+}
+
+// principalAxes returns the eigenvalues, largest first, and their vectors as
+// columns. Each vector's sign makes its last entry at least 0.
+func principalAxes(m mat.Symmetric) (values []float64, vectors *mat.Dense, ok bool) {
+	var eigen mat.EigenSym
+	if !eigen.Factorize(m, true) {
+		return nil, nil, false
+	}
+	values, vectors = eigen.Values(nil), new(mat.Dense)
+	eigen.VectorsTo(vectors)
+	slices.Reverse(values)
+	for i := range values {
+		slices.Reverse(vectors.RawRowView(i))
+	}
+	last := slices.Clone(vectors.RawRowView(len(values) - 1))
+	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Copysign(1, last[j]) }, vectors)
+	return values, vectors, true
+}
+
+// withEigenvalues returns the matrix with the given axes, which it overwrites, and
+// eigenvalues, which it raises to at least floor.
+func withEigenvalues(axes *mat.Dense, values []float64, floor float64) *mat.SymDense {
+	axes.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j], floor)) }, axes)
+	var m mat.SymDense
+	m.SymOuterK(1, axes)
+	return &m
 }
 
 // factorCancelled factors a covariance that is a difference of larger ones, as
@@ -123,6 +169,11 @@ func (e *ellipse) factorCancelled() bool {
 			cov.SetSym(i, j, c)
 		}
 		quantum = min(quantum, lastPlace(cov.At(i, i)))
+	}
+	if math.IsInf(quantum, 1) { // every variance has cancelled to 0
+		for _, c := range e.cov {
+			quantum = min(quantum, lastPlace(c))
+		}
 	}
 	largest := largestDiagonal(cov)
 	if !check.AllFinite(e.cov) || quantum > maxQuantum || quantum < 0x1p-60*largest {

@@ -219,9 +219,9 @@ func normalMass(a, w float64) float64 {
 	case drop <= narrowDrop:
 		return w * narrowMean(a, w)
 	case drop > 50:
-		return millsRatio(a)
+		return special.MillsRatio(a)
 	}
-	return millsRatio(a) - exp(-drop)*millsRatio(a+w)
+	return special.MillsRatio(a) - exp(-drop)*special.MillsRatio(a+w)
 }
 
 // narrowMean returns the mean of f(t) = exp(−t(a + t/2)) from 0 to w, by the
@@ -233,16 +233,4 @@ func narrowMean(a, w float64) float64 {
 		sum += term / (k + 1)
 	}
 	return sum
-}
-
-// millsRatio returns the normal's upper tail at a ≥ 0 over its density there.
-func millsRatio(a float64) float64 {
-	if a < 8 {
-		return math.Erfc(a/math.Sqrt2) * exp(a*a/2+logSqrt2Pi) / 2
-	}
-	fraction := a // Laplace's continued fraction
-	for k := 16.0; k > 0; k-- {
-		fraction = a + k/fraction
-	}
-	return 1 / fraction
 }

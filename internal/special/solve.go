@@ -1,23 +1,6 @@
 package special
 
-import (
-	"math"
-
-	"github.com/montecarlo/montecarlo/internal/simd"
-)
-
-// Score returns the standard normal quantile whose lower tail is p and whose
-// upper tail is q. Only the smaller of them need be precise.
-func Score(p, q float64) float64 {
-	if q < p {
-		return -simd.NormalQuantile(q)
-	}
-	return simd.NormalQuantile(p)
-}
-
-// NormalCDF returns the standard normal distribution function, to full
-// precision in the lower tail.
-func NormalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
+import "math"
 
 // Solve returns the x ≥ 0 at which a variable has the lower tail p and the upper
 // tail q, going by the smaller of them. It is NaN if either is negative or NaN.

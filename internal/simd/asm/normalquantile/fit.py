@@ -46,3 +46,12 @@ def tail(r0, z0):
 fit("central", central, mpf(0), mpf(3) / 16, 7, 7)
 fit("tail", tail(mpf(2.25), mpf(1.375)), mpf(0), mpf(5), 7, 7)
 fit("far", tail(mpf(7.25), mpf(6.75)), mpf(0), mpf(31.5), 7, 7)
+
+
+def mills(t):
+    z = mpf(1.75) + t
+    ratio = ncdf(-z) * sqrt(2 * pi) * exp(z * z / 2)
+    return 1 / ratio - z, ratio
+
+
+fit("MillsRatio, in package special,", mills, mpf(0), mpf(6.25), 7, 7)
