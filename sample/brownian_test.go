@@ -1,6 +1,7 @@
 package sample_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -95,5 +96,17 @@ func TestBrownianRefusals(t *testing.T) {
 	} {
 		assert.ErrorIs(t, err, montecarlo.ErrInvalid, cause)
 		assert.ErrorContains(t, err, cause)
+	}
+}
+
+func BenchmarkBrownian(b *testing.B) {
+	times := floats.Span(make([]float64, 252), 1, 252)
+	for _, how := range constructions {
+		paths, r, w := must(sample.NewBrownian(times, sample.BrownianOptions{Construction: how})), rng.New(1), make([]float64, len(times))
+		b.Run(fmt.Sprint("construction ", how), func(b *testing.B) {
+			for b.Loop() {
+				paths.Sample(r, w)
+			}
+		})
 	}
 }

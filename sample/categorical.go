@@ -156,7 +156,7 @@ func (c Categorical) span() countRange {
 	}
 	lo := sort.Search(len(c.probs), func(k int) bool { return c.atMost[k] > 0 })
 	hi := sort.Search(len(c.probs), func(k int) bool { return c.above[k] == 0 })
-	return countRange{int64(lo), int64(hi), float64(lo+hi) / 2, math.SmallestNonzeroFloat64}
+	return countRange{int64(lo), int64(hi), float64(lo+hi) / 2, 1}
 }
 
 func (c Categorical) expect(f func(k float64) float64) float64 {

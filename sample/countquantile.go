@@ -9,8 +9,8 @@ import (
 // A countRange is what the search for a quantile needs to know of a
 // distribution of counts.
 type countRange struct {
-	lo, hi         int64 // the least and greatest counts
-	mean, variance float64
+	lo, hi         int64   // the least and greatest counts
+	mean, variance float64 // where to start; a variance of 0 means a certain count
 }
 
 // tieSlack is the relative error of a tail probability. Within it a tail counts
@@ -34,10 +34,9 @@ func (c countRange) search(p, q float64, past func(int64) bool) int64 {
 	switch valid := p >= 0 && q >= 0; {
 	case !valid || math.IsNaN(c.mean):
 		return noCount
+	case c.variance == 0 && c.mean > float64(c.lo): // every trial succeeds
+		return c.hi
 	case p == 0 || c.variance == 0:
-		if c.variance == 0 && c.mean > float64(c.lo) {
-			return c.hi
-		}
 		return c.lo
 	case q == 0:
 		return c.hi

@@ -100,7 +100,10 @@ func (z Zipf) Variance() float64 {
 // span starts every search from the first rank, since the moments are slow to
 // find and say little of the quantiles.
 func (z Zipf) span() countRange {
-	return countRange{1, z.n, z.share(1, 0), math.SmallestNonzeroFloat64}
+	if z.n == 0 {
+		return countRange{mean: math.NaN()}
+	}
+	return countRange{1, z.n, 1, 1}
 }
 
 // share returns the probability of the ranks from first to last.
