@@ -34,8 +34,13 @@ func (d *Dist) normalSum(t *tape, x *operand, n int) (y Var, ok bool) {
 		return y, false
 	}
 	// The derivatives by the means are pull × scale.
-	pull, scale := t.scratch(n), 1.0
-	difference(pull, x, mean)
+	pull, scale := []float64(nil), 1.0
+	if x.t != nil && mean.n == isNumber && mean.v == 0 && sd.n == isNumber {
+		pull = x.values() // as in most priors
+	} else {
+		pull = t.scratch(n)
+		difference(pull, x, mean)
+	}
 	var squares, logs float64
 	var bySD []float64
 	if sd.n == isNumber {

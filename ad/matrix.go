@@ -182,9 +182,7 @@ func (m Matrix) Mul(b Matrix) Matrix {
 	clear(values)
 	left, right := m.elements.values(), b.elements.values()
 	for j := range b.cols {
-		for k, x := range right[j*b.rows:][:b.rows] {
-			simd.AddScaled(values[j*r:], left[k*r:][:r], x)
-		}
+		simd.AddColumns(values[j*r:][:r], left, right[j*b.rows:][:b.rows])
 	}
 	t.record(backMul, y, operation{a: m, b: b})
 	return Matrix{y, r, b.cols}

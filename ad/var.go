@@ -81,11 +81,15 @@ func (a Var) Mul(b Var) Var {
 		a, b = b, a
 	}
 	a.d *= b.v
-	if t := b.t; t != nil {
-		t.nodes = append(t.nodes, node{a.id, b.id, a.d, b.d * a.v})
-		a = Var{a.v, 1, t, t.offset + uint64(len(t.nodes))}
-	}
+	b.d *= a.v
 	a.v *= b.v
+	if a.id == b.id { // as in a square: a function of one value
+		a.d += b.d
+	} else if b.t != nil {
+		a.t.nodes = append(a.t.nodes, node{a.id, b.id, a.d, b.d})
+		a.d = 1
+		a.id = a.t.offset + uint64(len(a.t.nodes))
+	}
 	return a
 }
 

@@ -90,6 +90,23 @@ func AddScaled(dst, x []float64, scale float64) {
 	}
 }
 
+// AddColumns adds to dst each column of a matrix, times its element of scales, as
+// AddScaled would in turn. The columns are as long as dst, and follow one another.
+func AddColumns(dst, columns, scales []float64) {
+	// Four columns at a time spare three quarters of the loads and stores of dst.
+	n := len(dst)
+	for ; len(scales) >= 4; columns, scales = columns[4*n:], scales[4:] {
+		x, y, z, w := columns[:n], columns[n:][:n], columns[2*n:][:n], columns[3*n:][:n]
+		a, b, c, d := scales[0], scales[1], scales[2], scales[3]
+		for i := uint(addColumnsVectors(dst, columns, scales)); i < uint(n); i++ {
+			dst[i] = madd(w[i], d, madd(z[i], c, madd(y[i], b, madd(x[i], a, dst[i]))))
+		}
+	}
+	for j, scale := range scales {
+		AddScaled(dst, columns[j*n:][:n], scale)
+	}
+}
+
 // AddProduct adds x[i]·y[i] to dst[i].
 func AddProduct(dst, x, y []float64) {
 	dst, y = dst[:len(x)], y[:len(x)]

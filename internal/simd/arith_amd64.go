@@ -76,6 +76,23 @@ func arithVectors(op arithOp, dst, x, y []float64, a, b float64) int {
 	return n
 }
 
+// addColumnsVectors is arithVectors for the first four columns.
+func addColumnsVectors(dst, columns, scales []float64) int {
+	if active == pureGo || len(dst) < shortestCall {
+		return 0
+	}
+	rows, n := len(dst), len(dst)&^(Lanes-1)
+	for i := 0; i < n; i += maxCall {
+		x, y, z, w := columns[i:min(i+maxCall, n)], columns[rows+i:], columns[2*rows+i:], columns[3*rows+i:]
+		if active == avx512 {
+			addColumnsAVX512(dst[i:], x, y, z, w, scales[0], scales[1], scales[2], scales[3])
+		} else {
+			addColumnsAVX2(dst[i:], x, y, z, w, scales[0], scales[1], scales[2], scales[3])
+		}
+	}
+	return n
+}
+
 func sumBlocks(x []float64) float64 {
 	switch active {
 	case avx512:

@@ -29,6 +29,9 @@ func addScaledAVX2(dst []float64, x []float64, scale float64)
 func addProductAVX2(dst []float64, x []float64, y []float64)
 
 //go:noescape
+func addColumnsAVX2(dst []float64, x []float64, y []float64, z []float64, w []float64, a float64, b float64, c float64, d float64)
+
+//go:noescape
 func negAbsAVX2(dst []float64, x []float64)
 
 //go:noescape
@@ -63,6 +66,9 @@ func addScaledAVX512(dst []float64, x []float64, scale float64)
 
 //go:noescape
 func addProductAVX512(dst []float64, x []float64, y []float64)
+
+//go:noescape
+func addColumnsAVX512(dst []float64, x []float64, y []float64, z []float64, w []float64, a float64, b float64, c float64, d float64)
 
 //go:noescape
 func negAbsAVX512(dst []float64, x []float64)

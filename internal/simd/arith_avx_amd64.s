@@ -196,6 +196,45 @@ done:
 	VZEROUPPER
 	RET
 
+// func addColumnsAVX2(dst []float64, x []float64, y []float64, z []float64, w []float64, a float64, b float64, c float64, d float64)
+// Requires: AVX
+TEXT ·addColumnsAVX2(SB), NOSPLIT, $0-152
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         z_base+72(FP), BX
+	MOVQ         w_base+96(FP), SI
+	MOVQ         x_len+32(FP), DI
+	VBROADCASTSD a+120(FP), Y0
+	VBROADCASTSD b+128(FP), Y1
+	VBROADCASTSD c+136(FP), Y2
+	VBROADCASTSD d+144(FP), Y3
+	XORQ         R8, R8
+	SUBQ         $0x00000004, DI
+	JL           done
+
+loop:
+	VMOVUPD (CX)(R8*8), Y4
+	VMOVUPD (DX)(R8*8), Y5
+	VMOVUPD (BX)(R8*8), Y6
+	VMOVUPD (SI)(R8*8), Y7
+	VMULPD  Y0, Y4, Y4
+	VADDPD  (AX)(R8*8), Y4, Y4
+	VMULPD  Y1, Y5, Y5
+	VADDPD  Y4, Y5, Y4
+	VMULPD  Y2, Y6, Y5
+	VADDPD  Y4, Y5, Y4
+	VMULPD  Y3, Y7, Y5
+	VADDPD  Y4, Y5, Y4
+	VMOVUPD Y4, (AX)(R8*8)
+	ADDQ    $0x00000004, R8
+	CMPQ    R8, DI
+	JLE     loop
+
+done:
+	VZEROUPPER
+	RET
+
 // func negAbsAVX2(dst []float64, x []float64)
 // Requires: AVX
 TEXT ·negAbsAVX2(SB), NOSPLIT, $0-48
@@ -546,6 +585,45 @@ loop:
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, BX
+	JLE     loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func addColumnsAVX512(dst []float64, x []float64, y []float64, z []float64, w []float64, a float64, b float64, c float64, d float64)
+// Requires: AVX, AVX512F
+TEXT ·addColumnsAVX512(SB), NOSPLIT, $0-152
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+24(FP), CX
+	MOVQ         y_base+48(FP), DX
+	MOVQ         z_base+72(FP), BX
+	MOVQ         w_base+96(FP), SI
+	MOVQ         x_len+32(FP), DI
+	VBROADCASTSD a+120(FP), Z0
+	VBROADCASTSD b+128(FP), Z1
+	VBROADCASTSD c+136(FP), Z2
+	VBROADCASTSD d+144(FP), Z3
+	XORQ         R8, R8
+	SUBQ         $0x00000008, DI
+	JL           done
+
+loop:
+	VMOVUPD (CX)(R8*8), Z4
+	VMOVUPD (DX)(R8*8), Z5
+	VMOVUPD (BX)(R8*8), Z6
+	VMOVUPD (SI)(R8*8), Z7
+	VMULPD  Z0, Z4, Z4
+	VADDPD  (AX)(R8*8), Z4, Z4
+	VMULPD  Z1, Z5, Z5
+	VADDPD  Z4, Z5, Z4
+	VMULPD  Z2, Z6, Z5
+	VADDPD  Z4, Z5, Z4
+	VMULPD  Z3, Z7, Z5
+	VADDPD  Z4, Z5, Z4
+	VMOVUPD Z4, (AX)(R8*8)
+	ADDQ    $0x00000008, R8
+	CMPQ    R8, DI
 	JLE     loop
 
 done:

@@ -48,6 +48,21 @@ func TestElementwiseArithmetic(t *testing.T) {
 	}
 }
 
+func TestAddColumns(t *testing.T) {
+	scales := arithInputs(1, 1)[:9]
+	columns := slices.Repeat(arithInputs(2, 1), len(scales))
+	eachKernelSet(t, func(t *testing.T) {
+		eachShape(func(offset, n int) {
+			got, want := make([]float64, offset+n+Lanes), make([]float64, offset+n+Lanes)
+			AddColumns(got[offset:offset+n], columns[offset:], scales)
+			for j, scale := range scales {
+				AddScaled(want[offset:], columns[offset+j*n:][:n], scale)
+			}
+			require.True(t, slices.Equal(want, got), "offset %d, length %d", offset, n)
+		})
+	})
+}
+
 // withoutKernels returns what f does in pure Go.
 func withoutKernels[T any](f func() T) T {
 	defer func(best kernelSet) { active = best }(active)

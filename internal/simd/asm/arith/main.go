@@ -42,6 +42,12 @@ func main() {
 		elementwise(v, "addProduct", "dst, x, y", "", func(p values) values {
 			return values{"dst": v.MulAdd(p["x"], p["y"], p["dst"])}
 		})
+		elementwise(v, "addColumns", "dst, x, y, z, w", "a, b, c, d", func(p values) values {
+			sum := v.MulAdd(p["x"], p["a"], p["dst"])
+			sum = v.MulAdd(p["y"], p["b"], sum)
+			sum = v.MulAdd(p["z"], p["c"], sum)
+			return values{"dst": v.MulAdd(p["w"], p["d"], sum)}
+		})
 		elementwise(v, "negAbs", "dst, x", "", func(p values) values {
 			return values{"dst": v.Or(p["x"], vec.Bits(signBit))}
 		})
