@@ -14,10 +14,13 @@ import (
 
 // Expect estimates the mean of f under the distribution p.
 //
-// With a nil Method, or [Plain], it averages f over draws from p. With
-// [Importance] it draws from the proposal instead, which suits rare events;
-// p must then be a [montecarlo.Distribution]. The other methods need a box: to
-// use them, give [Run] the unit cube and apply quantile functions in f.
+// If p has a method Quantile(dst, p []float64) that carries the unit cube to it, as
+// the normal, independent and copula distributions of package sample do, the mean
+// is an integral over that cube. Every Method can then be used, and the default is
+// [Auto]. Otherwise the default is [Plain].
+//
+// Plain averages f over draws from p. [Importance] draws from the proposal instead,
+// which suits rare events; p must then be a [montecarlo.Distribution].
 func Expect(ctx context.Context, f Integrand, p montecarlo.Sampler, opt Options) (Result, error) {
 	if check.IsNil(p) {
 		return failure(pkg.Invalid("the distribution is nil"))
@@ -63,7 +66,13 @@ func expect(ctx context.Context, f Integrand, e *expectation, dim int, opt Optio
 	if dim < 1 || dim > MaxDim {
 		return failure(pkg.Invalid("the distribution has %d dimensions, want 1 to %d", dim, MaxDim))
 	}
-	return runJob(ctx, opt, func(opt Options) (*job, error) { return newDrawnJob(f, e, dim, opt) })
+	q := quantileOf(e.sampler)
+	return runJob(ctx, opt, func(opt Options) (*job, error) {
+		if q != nil && !drawsPoints(opt.Method) {
+			return newBoxJob(fromCube{f, q}, montecarlo.Cube(dim, 0, 1), opt)
+		}
+		return newDrawnJob(f, e, dim, opt)
+	})
 }
 
 // newDrawnJob returns a job whose points are drawn from a distribution.
@@ -82,7 +91,7 @@ func newDrawnJob(f Integrand, e *expectation, dim int, opt Options) (*job, error
 		j.opt.Method = Plain{}
 		j.start()
 	case j.opt.Method != Plain{}:
-		return nil, pkg.Invalid("Method is %#v, want nil, Plain{} or Importance for an expectation", j.opt.Method)
+		return nil, pkg.Invalid("Method is %#v, want nil, Plain{} or Importance for a distribution that has no Quantile", j.opt.Method)
 	}
 	return j, nil
 }

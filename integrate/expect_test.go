@@ -6,9 +6,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate"
+	"github.com/montecarlo/montecarlo/sample"
 )
 
 func importance(q montecarlo.Distribution, n int64) integrate.Options {
@@ -26,6 +28,41 @@ func TestExpect(t *testing.T) {
 	covers(t, res.Estimate, math.Erfc(6/math.Sqrt2)/2)
 	assert.Less(t, res.StdErr, 0.03*res.Value)
 	assert.Empty(t, res.Warnings)
+}
+
+// drawsOnly hides a distribution's Quantile.
+type drawsOnly struct{ montecarlo.Sampler }
+
+// lacking has a Quantile, and says that it does not work.
+type lacking struct{ *sample.MultiNormal }
+
+func (lacking) HasQuantile() bool { return false }
+
+func TestExpectUsesQuantiles(t *testing.T) {
+	p, err := sample.NewMultiNormal([]float64{0.1, 0, -0.2}, mat.NewSymDense(3, []float64{0.09, 0.03, 0, 0.03, 0.04, 0.01, 0, 0.01, 0.16}))
+	require.NoError(t, err)
+	f := integrate.Func(func(x []float64) float64 { return math.Exp(x[0] + x[1] + x[2]) })
+	exact := math.Exp(-0.1 + 0.37/2) // the mean of a lognormal
+	stdErr := func(f integrate.Integrand, p montecarlo.Sampler, m integrate.Method) float64 {
+		res, err := integrate.Expect(t.Context(), f, p, integrate.Options{Method: m, MaxEvals: 1 << 13})
+		require.NoError(t, err)
+		covers(t, res.Estimate, exact)
+		return res.StdErr
+	}
+	plain := stdErr(f, p, integrate.Plain{})
+	assert.Less(t, stdErr(f, p, nil), plain/1000)
+	assert.Less(t, stdErr(f, p, integrate.QMC{}), plain/3)
+	assert.Less(t, stdErr(integrate.WithControls(f, integrate.Control{Func: func(x []float64) float64 { return x[0] }, Integral: 0.1}), p, nil), plain/100)
+	assert.Equal(t, plain, stdErr(f, drawsOnly{p}, nil))
+	assert.Equal(t, plain, stdErr(f, lacking{p}, nil))
+
+	_, err = integrate.Expect(t.Context(), f, drawsOnly{p}, integrate.Options{Method: integrate.QMC{}})
+	require.ErrorIs(t, err, montecarlo.ErrInvalid)
+	assert.ErrorContains(t, err, "no Quantile")
+
+	// The error names the point that f was given.
+	_, err = integrate.Expect(t.Context(), integrate.Func(func([]float64) float64 { return math.NaN() }), normal(1, 500.5, 0.001), integrate.Options{})
+	assert.ErrorContains(t, err, "[500.")
 }
 
 func TestExpectTarget(t *testing.T) {

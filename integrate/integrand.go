@@ -47,6 +47,8 @@ type integrand struct {
 	signature
 	// start returns an evaluator with scratch space of its own, for one worker.
 	start func() evaluator
+	// inputs, unless nil, carries the points of the box to the user's function.
+	inputs quantiler
 }
 
 // A signature is what a result needs to know of its integrand.
@@ -69,7 +71,7 @@ func bind(f Integrand, dim int) (integrand, error) {
 }
 
 func stateless(s signature, e evaluator) (integrand, error) {
-	return integrand{s, func() evaluator { return e }}, nil
+	return integrand{signature: s, start: func() evaluator { return e }}, nil
 }
 
 func (f Func) bind(dim int) (integrand, error) {

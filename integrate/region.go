@@ -65,7 +65,7 @@ func wrap(f Integrand, dim int, wrapper func(outs int, eval evaluator) evaluator
 	if len(inner.Known) > 0 {
 		return integrand{}, pkg.Invalid("WithControls is inside Region or Substitute, want it outermost")
 	}
-	return integrand{inner.signature, func() evaluator { return wrapper(inner.Outs, inner.start()) }}, nil
+	return integrand{signature: inner.signature, start: func() evaluator { return wrapper(inner.Outs, inner.start()) }}, nil
 }
 
 // A subset is the points of a batch at which the integrand is not known to be 0.

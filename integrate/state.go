@@ -140,6 +140,9 @@ func (j *job) settings() checkpoint.Settings {
 	s.Add("Box", j.box)
 	s.Add("Dim", j.dim)
 	s.Add("Integrand", j.f.signature)
+	if j.f.inputs != nil {
+		s.Add("Distribution", j.f.inputs)
+	}
 	if j.mean != nil {
 		s.Add("Distribution", j.mean.sampler)
 		s.Add("Normalised", !j.mean.selfNormalised())
