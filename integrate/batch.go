@@ -111,5 +111,5 @@ func (j *job) checkFinite(w *run.Worker, values []float64) error {
 	if weight := s.weights[i]; weight != 1 && !math.IsNaN(values[at]) {
 		what = fmt.Sprintf("%s, times a weight of %.3g,", what, weight)
 	}
-	return pkg.NotFinite("%s is %v at %v", what, values[at], s.x[i*j.dim:][:j.dim])
+	return pkg.NotFinite("%s is %v at %v", what, values[at], j.f.argument(s.x[i*j.dim:][:j.dim]))
 }

@@ -47,7 +47,7 @@ func (c controlled) bind(dim int) (integrand, error) {
 		return integrand{}, pkg.Invalid("there are %d controls and %d values in all, want at most %d and %d",
 			len(s.Known), s.Outs, maxControls, MaxComponents)
 	}
-	return integrand{s, func() evaluator {
+	return integrand{signature: s, start: func() evaluator {
 		eval := inner.start()
 		var own []float64
 		lent := make([]float64, dim)

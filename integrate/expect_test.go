@@ -34,7 +34,7 @@ func TestExpect(t *testing.T) {
 type drawsOnly struct{ montecarlo.Sampler }
 
 // lacking has a Quantile, and says that it does not work.
-type lacking struct{ *sample.MultiNormal }
+type lacking struct{ sample.MultiNormal }
 
 func (lacking) HasQuantile() bool { return false }
 

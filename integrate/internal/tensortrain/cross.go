@@ -103,7 +103,7 @@ func (f *Fitter) complete(k int, spans []*span) error {
 	for _, s := range spans {
 		n := len(s.nodes)
 		for a := len(s.entries); a < len(before.rows); a++ {
-			row := make([]float64, len(after.columns)*n)
+			row := f.memory.floats.make(len(after.columns) * n)
 			for b, column := range after.columns {
 				fibre := values[b%f.rowCost(k)*n*f.Width+column.component:]
 				for j := range n {
@@ -117,7 +117,7 @@ func (f *Fitter) complete(k int, spans []*span) error {
 			for earlier, l := range before.lower[a] {
 				addScaled(row, -l, s.entries[earlier])
 			}
-			s.entries, values = append(s.entries, row), values[f.rowCost(k)*n*f.Width:]
+			s.entries, values = f.memory.lists.append(s.entries, row), values[f.rowCost(k)*n*f.Width:]
 		}
 	}
 	return nil
@@ -142,16 +142,18 @@ type trial struct {
 	pivotColumn
 	fibres   [][]float64 // by panel, with each row's values in turn
 	atPoint  []float64   // by row, at the point that the column came from
+	values   []float64   // behind the rest
 	crossing []float64   // at the rows of the cut after the axis
 }
 
-// try evaluates the trial along axis k through a point.
+// try evaluates the trial along axis k through a point. It replaces the last one.
 func (f *Fitter) try(k int, x []float64, component int) (*trial, error) {
-	t := &trial{pivotColumn: pivotColumn{x[k+1:], component}}
+	t := &f.trial
+	t.pivotColumn, t.fibres = pivotColumn{x[k+1:], component}, t.fibres[:0]
 	rows, panels := f.cuts[k].rows, f.panels[k]
 	if k == f.Dim-1 { // these fibres are known
 		for _, p := range panels {
-			var fibres []float64
+			fibres := f.memory.floats.make(len(rows) * len(p.nodes))[:0]
 			for a := range rows {
 				fibres = append(fibres, p.entry(a, component)...)
 			}
@@ -175,7 +177,8 @@ func (f *Fitter) try(k int, x []float64, component int) (*trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	values := make([]float64, len(all)/f.Width)
+	t.values = resized(t.values, len(all)/f.Width)
+	values := t.values
 	for i := range values {
 		values[i] = all[i*f.Width+component]
 	}
@@ -190,14 +193,15 @@ func (f *Fitter) try(k int, x []float64, component int) (*trial, error) {
 // interpolateAt adds a pivot, in the column through x, to each cut that misses
 // more than the given share of that column. It reports whether anything changed.
 func (f *Fitter) interpolateAt(x []float64, component int, share float64) (changed bool, err error) {
-	x = slices.Clone(x)
+	x = f.memory.floats.append(nil, x...)
 	for k := 0; k < f.Dim && len(f.cuts[k].rows) > 0 && f.affords(f.pivotCost(k)); k++ {
 		t, err := f.try(k, x, component)
 		if err != nil {
 			return false, err
 		}
 		if p := f.overlooked(k, x[k], t, share); p >= 0 && f.affords(2*f.pivotCost(k)+f.splitCost(k)) {
-			if err := f.replace(k, map[int][]*panel{p: f.split(f.panels[k][p], x[k])}); err != nil {
+			f.panels[k][p].splitAt = x[k]
+			if err := f.improve(k); err != nil {
 				return false, err
 			}
 			if t, err = f.try(k, x, component); err != nil {
@@ -206,7 +210,7 @@ func (f *Fitter) interpolateAt(x []float64, component int, share float64) (chang
 			changed = true
 		}
 		if k < f.Dim-1 && len(f.cuts[k+1].rows) < maxRank && f.pivot(k, t, share) {
-			if err := f.complete(k+1, spansOf(f.panels[k+1])); err != nil {
+			if err := f.complete(k+1, f.spansOf(f.panels[k+1])); err != nil {
 				return false, err
 			}
 			changed = true
@@ -265,14 +269,14 @@ func (f *Fitter) pivot(k int, t *trial, share float64) bool {
 	before, after, panels := &f.cuts[k], &f.cuts[k+1], f.panels[k]
 	whole, _, _ := f.magnitude(k, t)
 	after.solve(t.crossing, 1)
-	residuals := make([][]float64, len(panels))
+	f.residuals = f.residuals[:0]
 	for i, p := range panels {
 		n := len(p.nodes)
 		before.solve(t.fibres[i], n)
 		for a, row := range p.entries {
 			eliminate(t.fibres[i][a*n:][:n], row, t.crossing)
 		}
-		residuals[i] = slices.Clone(t.fibres[i])
+		f.residuals = append(f.residuals, t.fibres[i]...)
 		before.unsolve(t.fibres[i], n)
 	}
 	missed, i, at := f.magnitude(k, t)
@@ -281,21 +285,25 @@ func (f *Fitter) pivot(k int, t *trial, share float64) bool {
 	}
 	p, value := panels[i], t.fibres[i][at]
 	a, j := at/len(p.nodes), at%len(p.nodes)
-	factors := make([]float64, len(after.rows))
+	factors := f.memory.floats.make(len(after.rows))
 	for b := range factors {
 		factors[b] = p.entry(a, b)[j]
 		for earlier, l := range before.lower[a] {
 			factors[b] += l * p.entry(earlier, b)[j]
 		}
 	}
-	after.rows, after.columns = append(after.rows, append(slices.Clone(before.rows[a]), p.nodes[j])), append(after.columns, t.pivotColumn)
-	after.lower, after.upper = append(after.lower, factors), append(after.upper, append(slices.Clone(t.crossing), value))
-	for i, p := range panels {
-		divide(residuals[i], value)
+	extended := func(v []float64, last float64) []float64 {
+		return append(append(f.memory.floats.make(len(v) + 1)[:0], v...), last)
+	}
+	after.rows, after.columns = f.memory.lists.append(after.rows, extended(before.rows[a], p.nodes[j])), f.memory.columns.append(after.columns, t.pivotColumn)
+	after.lower, after.upper = f.memory.lists.append(after.lower, factors), f.memory.lists.append(after.upper, extended(t.crossing, value))
+	residuals := f.residuals
+	divide(residuals, value)
+	for _, p := range panels {
 		for a := range p.entries {
-			p.entries[a] = append(p.entries[a], residuals[i][a*len(p.nodes):][:len(p.nodes)]...)
+			p.entries[a], residuals = f.memory.floats.append(p.entries[a], residuals[:len(p.nodes)]...), residuals[len(p.nodes):]
 		}
 	}
-	f.left[k+1] = append(f.left[k+1], f.columnWeight(k, len(after.rows)-1))
+	f.left[k+1] = f.memory.floats.append(f.left[k+1], f.columnWeight(k, len(after.rows)-1))
 	return true
 }

@@ -44,7 +44,13 @@ type Fitter struct {
 
 	evals, limit int64
 	x, powers    []float64
+	residuals    []float64
+	spans        []*span
+	coarse       []placed
+	trial        trial
+	earlier      []point
 	scratch      Scratch
+	memory       arenas
 }
 
 // A Fit is a surrogate, and how well it does.
@@ -75,7 +81,7 @@ func NewFitter(p Problem) *Fitter {
 	}
 	f.left[0], f.left[p.Dim] = []float64{1}, make([]float64, p.Width)
 	for k := range f.panels {
-		f.panels[k] = []*panel{f.newPanel(0, 1, firstDegree)}
+		f.panels[k] = f.memory.axes.append(nil, f.newPanel(0, 1, firstDegree))
 	}
 	for i, v := range p.Values {
 		f.sizes[i%p.Width] += math.Abs(v) / float64(len(p.Values)/p.Width)
@@ -108,7 +114,7 @@ func (f *Fitter) Step(limit int64) (more bool, err error) {
 		return false, nil
 	}
 	if f.train == nil && f.evals == 0 {
-		if err := f.complete(0, spansOf(f.panels[0])); err != nil {
+		if err := f.complete(0, f.spansOf(f.panels[0])); err != nil {
 			return false, err
 		}
 	}
@@ -166,7 +172,7 @@ func (f *Fitter) leastStep() (evals int) {
 func (f *Fitter) check() error {
 	n := int(min(max(int64(f.Checks), f.evals/checkShare), f.limit-f.evals))
 	f.x = resized(f.x, n*f.Dim)
-	x, weights, fitted := f.x, make([]float64, n), make([]float64, n*f.Width)
+	x, weights, fitted := f.x, f.memory.floats.make(n), f.memory.floats.make(n*f.Width)
 	f.Rand.FillFloat64(x)
 	f.train.Sample(&f.scratch, x, weights, fitted)
 	values, err := f.evaluate()
@@ -214,9 +220,8 @@ func (f *Fitter) audit() (miss, spread float64) {
 // mean and the root mean square of the new ones' errors.
 func (f *Fitter) rank(x, values []float64) (mean, spread float64) {
 	n := len(x) / f.Dim
-	old := f.worst
-	f.worst = nil
-	for _, p := range old {
+	f.worst, f.earlier = f.earlier[:0], f.worst
+	for _, p := range f.earlier {
 		f.admit(p.x, p.values)
 	}
 	for first := 0; first < n; first += rankBatch {
@@ -252,7 +257,7 @@ func (f *Fitter) admit(x, values []float64) (sum, norm float64) {
 		if p.miss == 0 || len(f.worst) == keptPoints && p.miss <= f.worst[keptPoints-1].miss {
 			continue
 		}
-		p.x, p.values = slices.Clone(x[i*f.Dim:][:f.Dim]), slices.Clone(values[i*f.Width:][:f.Width])
+		p.x, p.values = f.memory.floats.append(nil, x[i*f.Dim:][:f.Dim]...), f.memory.floats.append(nil, values[i*f.Width:][:f.Width]...)
 		at, _ := slices.BinarySearchFunc(f.worst, p, func(a, b point) int { return cmp.Compare(b.miss, a.miss) })
 		f.worst = slices.Insert(f.worst, at, p)[:min(len(f.worst)+1, keptPoints)]
 	}

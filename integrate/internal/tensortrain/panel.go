@@ -13,6 +13,10 @@ type panel struct {
 	// As of the last call of weigh: its share of the integral of the surrogate's
 	// magnitude, and on the same scale its error, and that at half its degree.
 	mass, err, middle float64
+	// What improve is to do: split it at a point, or else evaluate the nodes
+	// between its own.
+	splitAt float64
+	between span
 }
 
 // centre and scale take the first and last node to ∓1.
@@ -32,7 +36,8 @@ func (p *panel) singular() bool {
 // by a random gap. So none is at a round number, or on a diagonal, where a
 // function is apt to be 0/0.
 func (f *Fitter) newPanel(lower, upper float64, degree int) *panel {
-	p := &panel{lower: lower, upper: upper, basis: bases()[degree]}
+	p := &f.memory.panels.make(1)[0]
+	p.lower, p.upper, p.basis = lower, upper, bases()[degree]
 	f.narrowest = min(f.narrowest, upper-lower)
 	gap := min(widestGap, (upper-lower)*gapShare)
 	if lower == 0 {
@@ -41,12 +46,12 @@ func (f *Fitter) newPanel(lower, upper float64, degree int) *panel {
 	if upper == 1 {
 		upper -= gap * (1 + f.Rand.Float64())
 	}
-	p.setNodes(lower, upper)
+	f.setNodes(p, lower, upper)
 	return p
 }
 
-func (p *panel) setNodes(first, last float64) {
-	p.nodes = make([]float64, len(p.basis.nodes))
+func (f *Fitter) setNodes(p *panel, first, last float64) {
+	p.nodes = f.memory.floats.make(len(p.basis.nodes))
 	for j, t := range p.basis.nodes {
 		p.nodes[j] = first + (last-first)*(1+t)/2
 	}
@@ -62,125 +67,123 @@ func (f *Fitter) canSplit(k int, p *panel, at float64) bool {
 		}
 		return spacing * interiorSpacings
 	}
-	return len(f.panels[k]) < maxPanels && at-p.lower >= narrowest(p.lower, at) && p.upper-at >= narrowest(at, p.upper)
-}
-
-func (f *Fitter) split(p *panel, at float64) []*panel {
-	return []*panel{f.newPanel(p.lower, at, maxDegree/2), f.newPanel(at, p.upper, maxDegree/2)}
+	return len(f.panels[k]) <= maxPanels/2 && at-p.lower >= narrowest(p.lower, at) && p.upper-at >= narrowest(at, p.upper)
 }
 
 func (f *Fitter) nodeCost(k int) int  { return len(f.cuts[k].rows) * f.rowCost(k) }
 func (f *Fitter) splitCost(k int) int { return (maxDegree + 2) * f.nodeCost(k) }
 
-// replace puts new panels in place of those of axis k with the given indices.
-func (f *Fitter) replace(k int, parts map[int][]*panel) error {
-	var all, fresh []*panel
-	for i, p := range f.panels[k] {
-		if fresh = append(fresh, parts[i]...); parts[i] == nil {
-			all = append(all, p)
-		}
-		all = append(all, parts[i]...)
-	}
-	f.panels[k] = all
-	return f.complete(k, spansOf(fresh))
-}
-
-// double doubles the degree of some panels of axis k.
-func (f *Fitter) double(k int, panels []*panel) error {
-	between := make([]*span, len(panels))
-	for i, p := range panels {
-		old := p.nodes
-		p.basis, between[i] = bases()[2*p.degree()], &span{}
-		p.setNodes(old[0], old[len(old)-1])
-		for j := 1; j < len(p.nodes); j += 2 {
-			between[i].nodes = append(between[i].nodes, p.nodes[j])
+// improve splits and doubles the panels of axis k that are marked for it.
+func (f *Fitter) improve(k int) error {
+	f.spans = f.spans[:0]
+	for i := 0; i < len(f.panels[k]); i++ {
+		switch p := f.panels[k][i]; {
+		case p.splitAt > 0:
+			below, above := f.newPanel(p.lower, p.splitAt, maxDegree/2), f.newPanel(p.splitAt, p.upper, maxDegree/2)
+			panels := f.memory.axes.append(f.panels[k], nil)
+			copy(panels[i+1:], panels[i:])
+			panels[i], panels[i+1] = below, above
+			f.panels[k], f.spans = panels, append(f.spans, &below.span, &above.span)
+		case p.between.nodes != nil:
+			f.spans = append(f.spans, &p.between)
 		}
 	}
-	if err := f.complete(k, between); err != nil {
+	if len(f.spans) == 0 {
+		return nil
+	}
+	if err := f.complete(k, f.spans); err != nil {
 		return err
 	}
-	for i, p := range panels {
-		n := len(between[i].nodes)
-		for a, old := range p.entries {
-			row := make([]float64, 0, len(old)+len(between[i].entries[a]))
-			for b := range len(old) / (n + 1) {
-				for j, v := range between[i].entry(a, b) {
-					row = append(row, old[b*(n+1)+j], v)
-				}
-				row = append(row, old[b*(n+1)+n])
-			}
-			p.entries[a] = row
+	for _, p := range f.panels[k] {
+		if p.between.nodes != nil {
+			f.interleave(p)
 		}
 	}
 	return nil
 }
 
-// refine improves every panel whose error exceeds the tolerance, until none does
-// or the evaluations run out. It reports whether anything changed.
-func (f *Fitter) refine(tolerance float64) (changed bool, err error) {
-	for {
-		f.weigh()
-		doubled, halved := f.plan(tolerance)
-		busy := false
-		for k := range f.panels {
-			if len(doubled[k]) > 0 {
-				busy, err = true, f.double(k, doubled[k])
-			}
-			if len(halved[k]) > 0 && err == nil {
-				busy, err = true, f.replace(k, halved[k])
-			}
-			if err != nil {
-				return false, err
-			}
-		}
-		if !busy {
-			return changed, nil
-		}
-		changed = true
+// markDoubling gives a panel the nodes of twice its degree.
+func (f *Fitter) markDoubling(p *panel) {
+	n := p.degree()
+	p.basis, p.between.nodes = bases()[2*n], f.memory.floats.make(n)
+	f.setNodes(p, p.nodes[0], p.nodes[n])
+	for j := range p.between.nodes {
+		p.between.nodes[j] = p.nodes[2*j+1]
 	}
 }
 
-// plan chooses the panels of each axis to double and to halve, the worst first.
-func (f *Fitter) plan(tolerance float64) (doubled [][]*panel, halved []map[int][]*panel) {
-	type place struct{ axis, index int }
-	var coarse []place
+// interleave puts the entries at a panel's new nodes between its old ones.
+func (f *Fitter) interleave(p *panel) {
+	n := len(p.between.nodes)
+	for a, old := range p.entries {
+		row := f.memory.floats.make(len(old) + len(p.between.entries[a]))[:0]
+		for b := range len(old) / (n + 1) {
+			for j, v := range p.between.entry(a, b) {
+				row = append(row, old[b*(n+1)+j], v)
+			}
+			row = append(row, old[b*(n+1)+n])
+		}
+		p.entries[a] = row
+	}
+	p.between = span{}
+}
+
+// refine improves every panel whose error exceeds the tolerance, until none does
+// or the evaluations run out. It reports whether anything changed.
+func (f *Fitter) refine(tolerance float64) (changed bool, err error) {
+	for f.weigh(); f.mark(tolerance); f.weigh() {
+		changed = true
+		for k := range f.panels {
+			if err := f.improve(k); err != nil {
+				return false, err
+			}
+		}
+	}
+	return changed, nil
+}
+
+// mark chooses panels to double and to halve, the worst first, and reports whether
+// there are any.
+func (f *Fitter) mark(tolerance float64) bool {
+	f.coarse = f.coarse[:0]
 	for k, panels := range f.panels {
-		for i, p := range panels {
+		for _, p := range panels {
 			if p.err > tolerance && f.canRefine(k, p) {
-				coarse = append(coarse, place{k, i})
+				f.coarse = append(f.coarse, placed{k, p})
 			}
 		}
 	}
-	errorAt := func(at place) float64 { return f.panels[at.axis][at.index].err }
-	slices.SortStableFunc(coarse, func(a, b place) int { return cmp.Compare(errorAt(b), errorAt(a)) })
-	doubled, halved = make([][]*panel, f.Dim), make([]map[int][]*panel, f.Dim)
+	slices.SortStableFunc(f.coarse, func(a, b placed) int { return cmp.Compare(b.err, a.err) })
 	cost := 0
-	for _, at := range coarse {
-		k, p := at.axis, f.panels[at.axis][at.index]
-		switch doubling := p.degree() * f.nodeCost(k); {
-		case p.err < errorAt(coarse[0])*planRange:
+	for _, p := range f.coarse {
+		switch doubling := p.degree() * f.nodeCost(p.axis); {
+		case p.err < f.coarse[0].err*planRange:
 		case p.degree() < maxDegree && f.affords(cost+doubling):
-			doubled[k], cost = append(doubled[k], p), cost+doubling
-		case p.degree() == maxDegree && f.affords(cost+f.splitCost(k)) && len(f.panels[k])+len(halved[k]) < maxPanels:
-			if halved[k] == nil {
-				halved[k] = map[int][]*panel{}
-			}
-			halved[k][at.index], cost = f.split(p, p.centre()), cost+f.splitCost(k)
+			f.markDoubling(p.panel)
+			cost += doubling
+		case p.degree() == maxDegree && f.affords(cost+f.splitCost(p.axis)):
+			p.splitAt, cost = p.centre(), cost+f.splitCost(p.axis)
 		}
 	}
-	return doubled, halved
+	return cost > 0
+}
+
+// placed is a panel with its axis.
+type placed struct {
+	axis int
+	*panel
 }
 
 func (f *Fitter) canRefine(k int, p *panel) bool {
 	return p.degree() < maxDegree || f.canSplit(k, p, p.centre())
 }
 
-func spansOf(panels []*panel) []*span {
-	spans := make([]*span, len(panels))
-	for i, p := range panels {
-		spans[i] = &p.span
+func (f *Fitter) spansOf(panels []*panel) []*span {
+	f.spans = f.spans[:0]
+	for _, p := range panels {
+		f.spans = append(f.spans, &p.span)
 	}
-	return spans
+	return f.spans
 }
 
 func countNodes(panels []*panel) (n int) {

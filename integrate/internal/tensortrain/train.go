@@ -116,13 +116,13 @@ func (t *Train) Cost() (cost float64) {
 }
 
 // prepare derives what is not stored, and reports whether the train is sound.
-func (t *Train) prepare() bool {
+func (t *Train) prepare(floats *arena[float64]) bool {
 	t.integrals = []float64{1}
 	for k := range t.axes {
 		a := &t.axes[k]
-		edges, levels := make([]float64, len(a.pieces)+1), make([]float64, len(a.pieces)+1)
+		edges, levels := floats.make(len(a.pieces)+1), floats.make(len(a.pieces)+1)
 		edges[len(a.pieces)], levels[len(a.pieces)] = 1, 1
-		next := make([]float64, a.columns)
+		next := floats.make(a.columns)
 		for i := len(a.pieces) - 1; i >= 0; i-- {
 			p := &a.pieces[i]
 			edges[i], levels[i] = p.lower, p.level
@@ -178,7 +178,7 @@ func (t *Train) Code(c *checkpoint.Codec, dim, width int) {
 	c.Float(&t.roughness)
 	c.Float(&t.spread)
 	if c.Check(len(t.axes) == dim && rows == width && len(t.sizes) == width, "a surrogate has the wrong shape") && c.Loading() {
-		c.Check(t.prepare(), "a surrogate is impossible")
+		c.Check(t.prepare(new(arena[float64])), "a surrogate is impossible")
 	}
 }
 

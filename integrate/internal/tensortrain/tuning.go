@@ -9,7 +9,7 @@ const Target = 1e-11
 // Limits on the size of a surrogate.
 const (
 	maxRank   = 128
-	maxPanels = 512 // on an axis
+	maxPanels = 1024 // on an axis; none is split once there are half as many
 )
 
 // Where the nodes lie.

@@ -30,7 +30,9 @@ func (f *Fitter) weigh() {
 		f.right[f.Dim][c] = ratio(1/float64(f.Width), size)
 	}
 	for k := f.Dim - 1; k >= 0; k-- {
-		f.right[k] = resized(f.right[k], len(f.left[k]))
+		if len(f.right[k]) != len(f.left[k]) {
+			f.right[k] = f.memory.floats.make(len(f.left[k]))
+		}
 		clear(f.right[k])
 		for _, p := range f.panels[k] {
 			p.mass, p.err, p.middle = 0, 0, 0
@@ -62,7 +64,7 @@ func (f *Fitter) freeze(tolerance float64) *Train {
 	t := &Train{axes: make([]axis, f.Dim), sizes: make([]float64, f.Width), bias: rounding * math.Sqrt(float64(f.Dim+2))}
 	for k, panels := range f.panels {
 		a := &t.axes[k]
-		a.rows, a.columns, a.pieces = len(f.left[k]), len(f.left[k+1]), make([]piece, len(panels))
+		a.rows, a.columns, a.pieces = len(f.left[k]), len(f.left[k+1]), f.memory.pieces.make(len(panels))
 		total, errs := 0.0, 0.0
 		for _, p := range panels {
 			errs += p.err
@@ -78,7 +80,7 @@ func (f *Fitter) freeze(tolerance float64) *Train {
 			a.pieces[i].level /= total
 		}
 	}
-	if !t.prepare() {
+	if !t.prepare(&f.memory.floats) {
 		return nil
 	}
 	for c := range t.sizes {
@@ -109,7 +111,7 @@ func (f *Fitter) share(p *panel, panels int, errs float64) float64 {
 }
 
 func (f *Fitter) piece(k int, p *panel, tolerance float64) piece {
-	q := piece{lower: p.lower, centre: p.centre(), scale: p.scale(), lengths: make([]uint8, 0, len(f.left[k])*len(f.left[k+1]))}
+	q := piece{lower: p.lower, centre: p.centre(), scale: p.scale(), lengths: f.memory.bytes.make(len(f.left[k]) * len(f.left[k+1]))[:0]}
 	f.powers = f.powers[:0]
 	for b, right := range f.right[k+1] {
 		for a, left := range f.left[k] {
@@ -118,6 +120,6 @@ func (f *Fitter) piece(k int, p *panel, tolerance float64) piece {
 			q.lengths = append(q.lengths, uint8(len(f.powers)-before))
 		}
 	}
-	q.coefficients = append(q.coefficients, f.powers...)
+	q.coefficients = f.memory.floats.append(nil, f.powers...)
 	return q
 }
