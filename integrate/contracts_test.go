@@ -6,7 +6,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -74,7 +73,10 @@ func expectations() map[string]jobtest.Job {
 	return map[string]jobtest.Job{
 		"Expect": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 			f := integrate.WithControls(counted(bump, s), integrate.Control{Func: func(x []float64) float64 { return x[1] }})
-			return outcome(integrate.Expect(ctx, f, normal(2, 0, 1), withSetup(integrate.Options{MaxEvals: 2000}, s)))
+			return outcome(integrate.Expect(ctx, f, normal(2, 0, 1), withSetup(integrate.Options{Method: integrate.Plain{}, MaxEvals: 2000}, s)))
+		},
+		"AutoExpect": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+			return outcome(integrate.Expect(ctx, counted(bump, s), normal(2, 0, 1), withSetup(integrate.Options{MaxEvals: 2000}, s)))
 		},
 		"ExpectTarget": func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 			opt := integrate.Options{Method: integrate.Importance{Proposal: normal(2, 0, 2)}, MaxEvals: 2000}
@@ -95,7 +97,7 @@ func TestContracts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			// Training allocates at each of its steps, and these take more of them on a
 			// larger budget. TestOnlyTrainingAllocates stands in.
-			if !strings.HasPrefix(name, "AutoS") && name != "AutoTurn" {
+			if !slices.Contains([]string{"AutoSobol", "AutoStep", "AutoTurn", "AutoExpect"}, name) {
 				jobtest.Contracts(t, job)
 			}
 			jobtest.Resumes(t, job)

@@ -135,7 +135,7 @@ func TestExpectRefuses(t *testing.T) {
 	f, p, ctx := integrate.Func(bump), normal(2, 0, 1), t.Context()
 	_, err := integrate.Expect(ctx, f, nil, integrate.Options{})
 	refused(t, err, "distribution is nil")
-	_, err = integrate.Expect(ctx, f, p, integrate.Options{Method: integrate.Stratified{}})
+	_, err = integrate.Expect(ctx, f, drawsOnly{p}, integrate.Options{Method: integrate.Stratified{}})
 	refused(t, err, "Method")
 	_, err = integrate.Expect(ctx, f, struct{ montecarlo.Sampler }{p}, importance(p, 100))
 	refused(t, err, "LogProb")
