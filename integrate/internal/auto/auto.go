@@ -115,6 +115,9 @@ func (s *search) best() (best *fit, least float64) {
 // other is worth its training.
 func (s *search) goal() float64 { return max(math.Pow(float64(s.Budget), -goalRate), closeEnough) }
 
+// good returns an error that only a smooth or nearly additive integrand allows.
+func (s *search) good() float64 { return 1 / float64(s.Budget) }
+
 // settled reports whether a further candidate would be a waste: the goal is met,
 // or there is a fit and too little of the budget is left to train another.
 func (s *search) settled() bool {

@@ -13,6 +13,7 @@ import (
 // highOrder is the candidate that fits a surrogate, and samples what that leaves.
 type highOrder struct {
 	alone   bool
+	turns   int
 	fitter  *tensortrain.Fitter
 	history []progress
 }
@@ -24,6 +25,7 @@ func (h *highOrder) fit(s *search) (*fit, error) {
 	if h.fitter == nil && !h.start(s) {
 		return nil, nil
 	}
+	h.turns++
 	before := h.fitter.Evals()
 	most := min(before+s.Left()-max(s.Budget/surrogateReserve, leastFinal), mostSurrogateValues/int64(s.Width))
 	// A step that its limit cut short is followed by one only if it earned a higher limit.
@@ -67,35 +69,42 @@ func (h *highOrder) start(s *search) bool {
 // limit returns how many evaluations the fitter deserves on its showing so far.
 func (h *highOrder) limit(s *search, most int64) int64 {
 	now := h.fitter.Evals()
-	trial := min(max(s.Share(trialParts), trialPerAxis*int64(s.Dim)), most)
+	dim := int64(s.Dim)
+	trial := min(max(s.Share(trialParts), min(smallTrial+smallTrialPerAxis*dim, s.Budget/smallTrialParts), trialPerAxis*dim), most)
+	present := h.project(now) / math.Sqrt(float64(s.Left()))
 	hope := h.project(most) / math.Sqrt(float64(max(s.Left()-(most-now), 1)))
 	_, rival := s.best()
 	switch {
 	case h.alone:
 		return most
-	case h.project(now)/math.Sqrt(float64(s.Left())) <= closeEnough/4:
+	case present <= closeEnough/4:
 		return 0
-	case len(s.fits) > 0 && hope*surrogateHandicap < rival, len(s.fits) == 0 && hope <= s.goal():
+	case h.turns > 1 && hope*surrogateHandicap < rival:
 		return most
-	case len(s.fits) > 0:
+	case h.turns > 1:
 		return 0
-	case h.slope() >= hopefulSlope:
-		return min(hopefulTrials*trial, most)
+	case h.slope() < hopefulSlope:
+		return trial
+	case hope <= s.goal() || present <= s.good():
+		return most
 	}
-	return trial
+	return min(hopefulTrials*trial, most)
 }
 
 // slope returns the power of the evaluations by which the spread has been
-// falling, over the last three quarters of them.
+// falling: over the last three quarters of them or, since checks are noisy, over all.
 func (h *highOrder) slope() float64 {
 	from, last := h.history[0], h.history[len(h.history)-1]
+	since := func(p progress) float64 {
+		// A spread above 1 is no fit at all, so that a fall to 1 is no progress.
+		return max(math.Log(min(p.spread, 1)/last.spread)/max(math.Log(last.evals/p.evals), 1), 0)
+	}
 	for _, p := range h.history {
 		if p.evals <= last.evals/4 {
 			from = p
 		}
 	}
-	// A spread above 1 is no fit at all, so that a fall to 1 is no progress.
-	return max(math.Log(min(from.spread, 1)/last.spread)/max(math.Log(last.evals/from.evals), 1), 0)
+	return max(since(from), since(h.history[0]))
 }
 
 // project returns the spread to expect after so many evaluations.
@@ -127,7 +136,9 @@ func (h *highOrder) try(s *search) (*fit, error) {
 		bias = max(bias, fitted.Train.Relative(c, fitted.Train.Floor(c, s.Left())))
 		f.pilot.estimates[c].StdErr += fitted.Train.Floor(c, int64(p.Len()))
 	}
-	f.pilot.spread = spread
+	if f.pilot.spread = spread; !h.alone && spread > trustedSpread {
+		return nil, nil
+	}
 	f.rule = func(points int64) (rule.Rule, int64) { return rule.Rule{Size: points, Warp: surrogate}, 1 }
 	// A point that takes long to evaluate the surrogate at must earn its time.
 	handicap := math.Sqrt(1 + fitted.Train.Cost()/cheapSurrogate)

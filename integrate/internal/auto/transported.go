@@ -28,15 +28,19 @@ func (c *transported) wanted(s *search) bool {
 	switch c.turns++; {
 	case c.alone: // unless the integrand is flat, or there are too few points for a covariance
 		return (s.uniform.MeanSize(0) == 0 || newPilot(s.uniform).spread >= flatSpread) && s.Budget >= leastPerAxis*int64(s.Dim)
-	case c.tried || !transportSuits(s) || s.settled():
+	case c.tried || !transportSuits(s) || s.settled() || forecast <= s.good():
 		return false
 	case c.turns == 1:
-		return best == nil && newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
+		return newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
 	case best.pilot.spread > wideSpread:
 		return true
 	}
 	independent := best.pilot.spread / math.Sqrt(float64(s.Left()))
-	return !s.uniform.Terraced() && best.pilot.spread > fairSpread && forecast > independent/evenGain
+	fair := fairSpread
+	if s.Budget < ampleBudget {
+		fair = wideSpread / 2
+	}
+	return !s.uniform.Terraced() && best.pilot.spread > fair && forecast > independent/evenGain
 }
 
 func (c *transported) fit(s *search) (*fit, error) {

@@ -39,6 +39,8 @@ const (
 	// the hopefulSlope power of the evaluations, which a step never lets it.
 	trialParts, trialPerAxis    = 24, 40
 	hopefulSlope, hopefulTrials = 0.9, 3
+	// A small budget's is longer, up to a part of it, since a fit gains so much.
+	smallTrial, smallTrialPerAxis, smallTrialParts = 600, 100, 5
 	// firstFibres is the evaluations for each axis that give no fit at all.
 	firstFibres = 10
 	// nearSingularity is the width of a panel that has closed in on one.
@@ -74,6 +76,8 @@ const (
 	closeSpread, fairSpread, wideSpread = 0.6, 0.3, 3
 	// flatSpread is that of an integrand on which any mixture does harm.
 	flatSpread = 0.1
+	// ampleBudget is the least on which a small gain pays for the training.
+	ampleBudget = 1 << 15
 	// evenGain is a gain over independent points that a mixture seldom matches.
 	evenGain = 15
 )
@@ -82,6 +86,8 @@ const (
 const (
 	leastSubdivided = 2048 // points left, below which it gains nothing
 	stepRange       = 3    // it is tried unless the best forecast is this far under a step's
+	// subdivisionHandicap offsets the caution of the other forecasts.
+	subdivisionHandicap = 2
 	// It trains on one part in so many of what is left, and its trial on a part of that.
 	subdivisionParts, subdivisionTrial = 3, 12
 	mostSubdivisionValues              = 1 << 17
