@@ -23,7 +23,13 @@ func (subdivided) fit(s *search) (*fit, error) {
 		values, err := s.Evaluate(x)
 		return blend.apply(values), err
 	}, s.uniform.U, blend.apply(s.uniform.Values), random)
-	forecast := func(points int64) float64 { return subdivisionHandicap * tree.Forecast(points/2-int64(tree.Len())) }
+	forecast := func(points int64) float64 {
+		spare := points/2 - int64(tree.Len())
+		if spare < 0 { // a later candidate has spent what every box needs
+			return math.Inf(1)
+		}
+		return subdivisionHandicap * tree.Forecast(spare)
+	}
 
 	// A trial is a small copy of the whole, whose error is scaled up by its rate.
 	most := min(left/subdivisionParts, mostSubdivisionValues/int64(s.Width))
