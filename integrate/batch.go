@@ -16,6 +16,7 @@ type scratch struct {
 	x, weights []float64
 	values     []float64 // a row of the job's width for each point
 	pairs      []float64
+	placed     []float64 // a copy of x, which the integrand may write to
 	own        []float64 // the integrand's values, where they are not the whole row
 	part       subset
 	points     rule.Scratch
@@ -33,8 +34,9 @@ func (j *job) scratchOf(w *run.Worker) *scratch {
 
 // A batch is the outcome of evaluating some points.
 type batch struct {
-	values []float64 // weighted, for the points done before any halt
-	evals  int
+	values  []float64 // weighted, for the points done before any halt
+	evals   int
+	dropped bool // see dropFaded
 }
 
 // evaluate makes and evaluates n points of a rule. See [rule.Rule.Points] for u.
@@ -64,12 +66,30 @@ func (j *job) evaluateAt(w *run.Worker, u []float64) batch {
 
 // evaluatePoints evaluates the points of the unit cube that s holds.
 func (j *job) evaluatePoints(w *run.Worker, s *scratch, weighted bool) batch {
-	j.place(s.x, s.weights)
+	j.domain.Place(s.x, s.weights)
+	if j.domain.Fades() {
+		s.placed = append(s.placed[:0], s.x...)
+	}
 	done, calls := s.eval(w, s.values, s.x)
-	if weighted || len(j.awkward) > 0 {
+	dropped := j.dropFaded(s.values[:done*j.width], s.placed)
+	if weighted || j.domain.Weighted() {
 		weigh(s.values, s.weights[:done], j.width)
 	}
-	return batch{s.values[:done*j.width], calls}
+	return batch{s.values[:done*j.width], calls, dropped}
+}
+
+// dropFaded sets to 0 the values that are not finite at points where the integrand
+// has faded, as when eˣ/(1 + eˣ) is Inf/Inf, and reports whether there were any.
+func (j *job) dropFaded(values, x []float64) (dropped bool) {
+	if !j.domain.Fades() {
+		return false
+	}
+	for i, v := range values {
+		if !check.Finite(v) && j.domain.Faded(x[i/j.width*j.dim:][:j.dim]) {
+			values[i], dropped = 0, true
+		}
+	}
+	return dropped
 }
 
 // weigh multiplies each row of values by its weight. A zero stays a zero even
@@ -102,14 +122,18 @@ func (j *job) checkFinite(w *run.Worker, values []float64) error {
 		return nil
 	}
 	s, i := j.scratchOf(w), at/j.width
+	return j.notFinite(values[at], at%j.width, s.weights[i], s.x[i*j.dim:][:j.dim])
+}
+
+func (j *job) notFinite(value float64, c int, weight float64, x []float64) error {
 	what := "the integrand"
-	if c, own := at%j.width, j.f.Outs-len(j.f.Known); c >= own {
+	if own := j.f.Outs - len(j.f.Known); c >= own {
 		what = fmt.Sprintf("control %d", c-own)
 	} else if j.f.Vector {
 		what = fmt.Sprintf("component %d of the integrand", c)
 	}
-	if weight := s.weights[i]; weight != 1 && !math.IsNaN(values[at]) {
+	if weight != 1 && !math.IsNaN(value) {
 		what = fmt.Sprintf("%s, times a weight of %.3g,", what, weight)
 	}
-	return pkg.NotFinite("%s is %v at %v", what, values[at], j.f.argument(s.x[i*j.dim:][:j.dim]))
+	return pkg.NotFinite("%s is %v at %v", what, value, j.f.argument(x))
 }

@@ -39,6 +39,7 @@ func scenarios() []scenario {
 		scenario{"AutoTurn", testfunc.Asian(6, 100).F, 6, integrate.Options{MaxEvals: 5000}},
 		scenario{"AutoSobol", func(x []float64) float64 { return bump(x) * (1 + x[32]) }, 33, integrate.Options{MaxEvals: 3000}},
 		scenario{"AutoStep", testfunc.Ball(2).F, 2, integrate.Options{MaxEvals: 8000}},
+		scenario{"ChangedAxes", awkward, 2, integrate.Options{Method: integrate.QMC{}, MaxEvals: 4000}},
 		scenario{"Importance", bump, 2, integrate.Options{Method: integrate.Importance{Proposal: normal(2, 0.6, 0.4)}, MaxEvals: 2000}},
 		scenario{"PlainTolerance", bump, 2, integrate.Options{Method: integrate.Plain{}, MaxEvals: 1e6, RelTol: 0.008}},
 		scenario{"VegasTolerance", bump, 2, integrate.Options{Method: integrate.Vegas{}, MaxEvals: 20000, RelTol: 1e-9}},

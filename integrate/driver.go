@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
@@ -15,11 +16,13 @@ import (
 // and then tallies a stage of that rule's points. That is one attempt; see
 // attempts.go for what follows it.
 type job struct {
-	*domain
-	f     integrand
-	opt   Options
-	least int64 // the method's least budget
-	width int   // values tallied at a point
+	domain *domain.Domain // with the changes of variables of the present attempt
+	dim    int
+	mean   *expectation // nil for a box
+	f      integrand
+	opt    Options
+	least  int64 // the method's least budget
+	width  int   // values tallied at a point
 	state
 
 	pool     *run.Pool
@@ -31,16 +34,16 @@ type job struct {
 	stray    int64 // evaluations in blocks of training that were cut short
 }
 
-func newJob(f Integrand, d *domain, opt Options) (*job, error) {
-	bound, err := bind(f, d.dim)
+func newJob(f Integrand, d *domain.Domain, mean *expectation, opt Options) (*job, error) {
+	bound, err := bind(f, d.Dim)
 	if err != nil {
 		return nil, err
 	}
-	opt, least, err := opt.resolve(d.dim)
+	opt, least, err := opt.resolve(d.Dim)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{domain: d, f: bound, opt: opt, least: least}
+	j := &job{domain: d, dim: d.Dim, mean: mean, f: bound, opt: opt, least: least}
 	j.start()
 	return j, nil
 }
@@ -62,7 +65,7 @@ func runJob(ctx context.Context, opt Options, build func(Options) (*job, error))
 		return failure(err)
 	}
 	var file *checkpoint.File
-	if !j.empty() {
+	if !j.domain.Empty() {
 		if file, err = runFormat.Open(opt.Checkpoint); err != nil {
 			return failure(pkg.Wrap(err))
 		}
@@ -100,7 +103,7 @@ func (j *job) open(ctx context.Context) (err error) {
 }
 
 func (j *job) complete() (Result, error) {
-	if j.empty() {
+	if j.domain.Empty() {
 		return j.emptyResult(), nil
 	}
 	if err := j.load(); err != nil {
@@ -148,7 +151,8 @@ func (j *job) emptyResult() Result {
 type block struct {
 	count
 	sums
-	tails tails
+	dropped bool
+	tails   tails
 }
 
 func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
@@ -156,7 +160,7 @@ func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
 	if b.tails == nil {
 		b.tails = make(tails, j.width)
 	}
-	b.count = count{}
+	b.count, b.dropped = count{}, false
 	if b.values.Reset(j.width); j.rule.Layout.InPairs() {
 		b.pairs.Reset(j.width)
 	}
@@ -166,7 +170,7 @@ func (j *job) doBlock(w *run.Worker, k int64, b *block) error {
 		n := min(left, batchSize(j.dim, j.width))
 		got, err := j.evaluate(w, &j.rule, at, n, nil)
 		b.points, b.evals = b.points+int64(len(got.values)/j.width), b.evals+int64(got.evals)
-		if err != nil {
+		if b.dropped = b.dropped || got.dropped; err != nil {
 			return err
 		}
 		if !b.add(j.rule.Layout, got.values, &s.pairs) {
@@ -188,7 +192,7 @@ func (j *job) mergeBlock(k int64, b *block) error {
 }
 
 func (j *job) addToShard(b *block) {
-	j.shard.merge(&tally{count: b.count, open: b.sums}, &j.rule)
+	j.shard.merge(&tally{count: b.count, dropped: b.dropped, open: b.sums}, &j.rule)
 	j.tails.drain(b.tails)
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
@@ -80,7 +81,7 @@ func newDrawnJob(f Integrand, e *expectation, dim int, opt Options) (*job, error
 	if opt.Method == nil {
 		opt.Method = Plain{}
 	}
-	j, err := newJob(f, &domain{dim: dim, fraction: 1, mean: e}, opt)
+	j, err := newJob(f, domain.Drawn(dim), e, opt)
 	switch {
 	case err != nil:
 		return nil, err

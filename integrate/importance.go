@@ -64,7 +64,7 @@ func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule.Rule) (batch, err
 	}
 	s.own = resized(s.own, n*j.f.Outs)
 	done, evals := s.part.evaluate(w, s.eval, s.own, j.f.Outs)
-	weights := s.weights[:done]
+	weights, dropped := s.weights[:done], j.dropFaded(s.own[:done*j.f.Outs], s.x)
 	if j.mean.selfNormalised() {
 		weighAbout(s.values, s.own, weights, r.Centre, j.f.Outs)
 	} else {
@@ -72,7 +72,7 @@ func (j *job) evaluateDraws(w *run.Worker, s *scratch, r *rule.Rule) (batch, err
 		copy(s.values, s.own)
 		weigh(s.values, weights, j.width)
 	}
-	return batch{s.values[:done*j.width], evals}, nil
+	return batch{s.values[:done*j.width], evals, dropped}, nil
 }
 
 // draw sets x to a point and returns the logarithm of its weight, unless w is halted.
@@ -96,7 +96,7 @@ func (j *job) draw(w *run.Worker, random *rng.Rand, x []float64) (logWeight floa
 		if math.IsNaN(logWeight) || math.IsInf(logWeight, 1) {
 			return 0, pkg.NotFinite("the target's LogProb is %v at %v", logWeight, x)
 		}
-	case !j.inside(x):
+	case !j.domain.Inside(x):
 		logWeight = math.Inf(-1)
 	}
 	if math.IsInf(logWeight, -1) || w.Halted() {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/check"
@@ -70,11 +71,11 @@ func Run(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) (Res
 }
 
 func newBoxJob(f Integrand, box montecarlo.Box, opt Options) (*job, error) {
-	d, err := newDomain(box)
+	d, err := domain.New(box)
 	if err != nil {
-		return nil, err
+		return nil, pkg.Wrap(err)
 	}
-	return newJob(f, d, opt)
+	return newJob(f, d, nil, opt)
 }
 
 // resolve validates the options and fills in their defaults. It also returns

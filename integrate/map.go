@@ -3,6 +3,7 @@ package integrate
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/rng"
@@ -16,7 +17,7 @@ import (
 // The zero Map is only fit for UnmarshalBinary.
 type Map struct {
 	spline *rule.Spline
-	domain *domain
+	domain *domain.Domain
 }
 
 // Dim returns the number of dimensions.
@@ -24,7 +25,7 @@ func (m *Map) Dim() int {
 	if m.domain == nil {
 		return 0
 	}
-	return m.domain.dim
+	return m.domain.Dim
 }
 
 // Edges returns the ascending edges of equally likely bins along an axis. The
@@ -36,9 +37,9 @@ func (m *Map) Edges(axis int) []float64 {
 	edges := make([]float64, rule.Bins+1)
 	for k := 1; k < rule.Bins; k++ {
 		u, _ := m.spline.Axis(axis).At(float64(k) / rule.Bins)
-		edges[k], _ = m.domain.axis(axis).at(u)
+		edges[k], _ = m.domain.Axis(axis).At(u)
 	}
-	edges[0], edges[rule.Bins] = m.domain.box.Lower[axis], m.domain.box.Upper[axis]
+	edges[0], edges[rule.Bins] = m.domain.Box.Lower[axis], m.domain.Box.Upper[axis]
 	return edges
 }
 
@@ -63,8 +64,8 @@ func (m *Map) Transform(dst, u []float64) (weight float64) {
 	}
 	weights := [1]float64{1}
 	m.spline.Apply(dst, weights[:])
-	m.domain.place(dst, weights[:])
-	return m.domain.timesVolume(weights[0])
+	m.domain.Place(dst, weights[:])
+	return m.domain.TimesVolume(weights[0])
 }
 
 // SampleWeighted sets dst to a random point and returns its weight, as Transform does.
@@ -83,14 +84,14 @@ func (m *Map) LogProb(x []float64) float64 {
 		panic("integrate: a point's length is not the map's dimension")
 	}
 	d := m.domain
-	if d == nil || !d.box.Contains(x) {
+	if d == nil || !d.Box.Contains(x) {
 		return math.Inf(-1)
 	}
-	logWeight := math.Log(d.fraction) + float64(d.exponent)*math.Ln2
+	logWeight := d.LogVolume()
 	for k, v := range x {
-		a, c := d.axis(k), m.spline.Axis(k)
-		u := a.invert(v)
-		_, outer := a.at(u)
+		a, c := d.Axis(k), m.spline.Axis(k)
+		u := a.Invert(v)
+		_, outer := a.At(u)
 		_, inner := c.At(c.Invert(min(max(zeroIfNaN(u), 0), 1)))
 		logWeight += math.Log(outer * inner)
 	}
@@ -102,8 +103,11 @@ func (m *Map) MarshalBinary() ([]byte, error) {
 	if m.domain == nil {
 		return nil, pkg.Invalid("the Map is empty")
 	}
-	stored := *m
-	return mapFormat.Seal(nil, stored.code)
+	stored, format := *m, mapFormat
+	if m.domain.Changes == nil {
+		format.Layout = 1 // a checkpoint knows its Vegas.Map by these bytes
+	}
+	return format.Seal(nil, stored.code)
 }
 
 // UnmarshalBinary restores a map from MarshalBinary. On an error, which wraps
@@ -118,7 +122,10 @@ func (m *Map) UnmarshalBinary(data []byte) error {
 }
 
 func (m *Map) code(c *checkpoint.Codec) {
-	if codeDomain(c, &m.domain) && c.Check(!m.domain.empty(), "the box is empty") {
-		rule.CodeSpline(c, &m.spline, m.domain.dim)
+	if domain.CodeBox(c, &m.domain) && c.Check(!m.domain.Empty(), "the box is empty") {
+		rule.CodeSpline(c, &m.spline, m.domain.Dim)
+		if c.Layout() >= 2 {
+			domain.CodeChanges(c, &m.domain)
+		}
 	}
 }

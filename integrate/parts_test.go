@@ -1,7 +1,6 @@
 package integrate
 
 import (
-	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,22 +8,8 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
-	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
-
-func TestAxes(t *testing.T) {
-	inf := math.Inf(1)
-	for _, a := range []axis{{0, -2, 5}, {0, 3, inf}, {0, -inf, -1e6}, {0, -inf, inf}} {
-		for _, u := range []float64{0.01, 0.3, 0.5, 0.95} {
-			x, slope := a.at(u)
-			assert.InDelta(t, u, a.invert(x), 1e-12)
-			if after, _ := a.at(u + 1e-7); !check.Finite(a.upper - a.lower) {
-				assert.InEpsilon(t, (after-x)/1e-7, slope, 1e-4)
-			}
-		}
-	}
-}
 
 func TestShardsTileTheBlocks(t *testing.T) {
 	for _, c := range [][2]int64{{2, 1}, {1001, 7}, {1e7, 7}, {5e7, 1}, {20000, 3000}, {10, 9001}} {

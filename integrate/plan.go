@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 )
@@ -17,7 +18,7 @@ import (
 //
 // A Plan is safe for concurrent use. The zero Plan is only fit for UnmarshalBinary.
 type Plan struct {
-	domain    *domain
+	domain    *domain.Domain
 	signature signature
 	maxEvals  int64
 	state     state  // as training left it
@@ -40,7 +41,7 @@ func NewPlan(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) 
 		return nil, pkg.Invalid("a Plan takes no Checkpoint; keep its partial results instead")
 	case j.proposal() != nil:
 		return nil, pkg.Invalid("Method is Importance, whose Proposal a Plan cannot store")
-	case j.empty():
+	case j.domain.Empty():
 		return nil, pkg.Invalid("box has no volume, so the integral is 0")
 	}
 	if err := j.open(ctx); err != nil {
@@ -66,8 +67,8 @@ func (p *Plan) Shards() int { return p.state.stage.shards() }
 
 // job returns a job that stands where training ended.
 func (p *Plan) job(f integrand) *job {
-	j := &job{domain: p.domain, f: f, opt: Options{MaxEvals: p.maxEvals}, width: f.Outs, state: p.state}
-	j.shard, j.total, j.history = tally{}, tally{}, slices.Clip(j.history)
+	j := &job{domain: p.domain, dim: p.domain.Dim, f: f, opt: Options{MaxEvals: p.maxEvals}, width: f.Outs, state: p.state}
+	j.trained, j.shard, j.total, j.history = true, tally{}, tally{}, slices.Clip(j.history)
 	j.clearTallies()
 	return j
 }
@@ -78,7 +79,7 @@ func (p *Plan) RunShard(ctx context.Context, f Integrand, shard int) ([]byte, er
 	if err := p.shards.Check(shard); err != nil {
 		return nil, pkg.Wrap(err)
 	}
-	bound, err := bind(f, p.domain.dim)
+	bound, err := bind(f, p.domain.Dim)
 	if err != nil {
 		return nil, err
 	}
@@ -163,7 +164,7 @@ func (p *Plan) code(c *checkpoint.Codec) {
 	c.Bool(&s.Vector)
 	checkpoint.Slice(c, &s.Known, c.Float)
 	c.Int64(&p.maxEvals)
-	if !codeDomain(c, &p.domain) || !c.Check(len(s.Known) < s.Outs && !p.domain.empty(), "the problem is impossible") {
+	if !domain.CodeBox(c, &p.domain) || !c.Check(len(s.Known) < s.Outs && !p.domain.Empty(), "the problem is impossible") {
 		return
 	}
 	j := p.job(integrand{signature: *s})
@@ -173,6 +174,6 @@ func (p *Plan) code(c *checkpoint.Codec) {
 	}
 	j.codeDesign(c)
 	if c.Loading() {
-		p.state = j.state
+		p.domain, p.state = j.domain, j.state
 	}
 }

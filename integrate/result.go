@@ -23,6 +23,9 @@ const (
 	// WarnNeglected: the trained map all but ignores a region in which training
 	// saw more of the integral than the error allows for.
 	WarnNeglected montecarlo.WarningKind = "neglected region"
+	// WarnNotFinite: the integrand gave NaN or an infinity far out along an axis,
+	// where it had long been negligible. Those values were counted as 0.
+	WarnNotFinite montecarlo.WarningKind = "not finite"
 	// WarnUnfinished: the run ended before its final points gave an estimate,
 	// so the result is a rougher one, from training or from part of a set.
 	WarnUnfinished montecarlo.WarningKind = "unfinished"
@@ -181,13 +184,13 @@ func (j *job) describe(res *Result) {
 	res.Iterations = slices.Concat(j.rounds, j.total.iterations)
 	for i := len(j.rounds); i < len(res.Iterations); i++ {
 		it := &res.Iterations[i]
-		it.Value, it.StdErr = j.timesVolume(it.Value), j.timesVolume(it.StdErr)
+		it.Value, it.StdErr = j.domain.TimesVolume(it.Value), j.domain.TimesVolume(it.StdErr)
 	}
 	if j.rule.Layout == rule.Paired {
 		res.ChiSquarePerDoF = j.total.chiSquarePerDoF(0)
 	}
-	if j.rule.HasMap {
-		res.Map = &Map{spline: j.rule.Map, domain: j.domain}
+	if j.trained && j.rule.HasMap {
+		res.Map = &Map{spline: j.rule.Map, domain: j.domain.Shapes()}
 	}
 }
 

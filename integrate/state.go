@@ -2,7 +2,9 @@ package integrate
 
 import (
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/scan"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
 
@@ -11,7 +13,7 @@ import (
 // Everything else is plain data, which no revision affects.
 var (
 	runFormat   = checkpoint.Format{Kind: "integrate.Run", Layout: 2, Revision: 2}
-	mapFormat   = checkpoint.Format{Kind: "integrate.Map", Layout: 1, Revision: 1}
+	mapFormat   = checkpoint.Format{Kind: "integrate.Map", Layout: 2, Revision: 1}
 	planFormat  = checkpoint.Format{Kind: "integrate.Plan", Layout: 2, Revision: 1}
 	shardFormat = checkpoint.Format{Kind: "integrate.Shard", Layout: 2}
 )
@@ -45,6 +47,7 @@ type state struct {
 	tape    tape // until trained
 
 	rule         rule.Rule // once trained
+	findings     scan.Findings
 	stage        stage
 	next         int64 // the first block that is not merged
 	shard, total tally
@@ -137,7 +140,7 @@ func (j *job) settings() checkpoint.Settings {
 	s.Add("RelTol", j.opt.RelTol)
 	s.Add("AbsTol", j.opt.AbsTol)
 	s.Add("Seed", j.opt.Seed)
-	s.Add("Box", j.box)
+	s.Add("Box", j.domain.Box)
 	s.Add("Dim", j.dim)
 	s.Add("Integrand", j.f.signature)
 	if j.f.inputs != nil {
@@ -186,6 +189,10 @@ func (j *job) codeHistory(c *checkpoint.Codec) {
 // codeDesign moves the outcome of training.
 func (j *job) codeDesign(c *checkpoint.Codec) {
 	codeIterations(c, &j.rounds)
+	if c.Layout() >= 2 {
+		domain.CodeChanges(c, &j.domain)
+		j.findings.Code(c)
+	}
 	j.rule.Code(c, j.dim, j.f.Outs)
 	j.stage.code(c)
 	r, s := &j.rule, &j.stage

@@ -86,6 +86,10 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 	s.regress(j.f.Known)
 	for c := range s.parts {
 		s.parts[c].StdErr = max(s.parts[c].StdErr, s.rounding[c])
+		if bias := j.findings.Bias; bias > 0 {
+			values := e.values.Component(c)
+			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias*math.Hypot(values.Mean(), values.StdDev()), r))
+		}
 	}
 	return s
 }
@@ -105,7 +109,7 @@ func (j *job) scaled(mean float64, r *rule.Rule) float64 {
 	if r.Layout == rule.Drawn {
 		return mean
 	}
-	return j.timesVolume(mean)
+	return j.domain.TimesVolume(mean)
 }
 
 // subtract takes slopes[i] standard errors' worth of component c's error out of

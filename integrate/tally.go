@@ -65,6 +65,7 @@ func (s *sums) code(c *checkpoint.Codec) {
 // so far. It lies within one set, or begins where one does.
 type tally struct {
 	count
+	dropped    bool // some value was not finite, and counted as 0
 	open       sums // the set that is not yet whole
 	whole      sums
 	means      moments.Joint // of the whole sets
@@ -76,7 +77,7 @@ type tally struct {
 const maxIterations = 64
 
 func (t *tally) reset(width int) {
-	t.count, t.iterations = count{}, t.iterations[:0]
+	t.count, t.dropped, t.iterations = count{}, false, t.iterations[:0]
 	t.open.reset(width)
 	t.whole.reset(width)
 	t.means.Reset(width)
@@ -86,6 +87,7 @@ func (t *tally) reset(width int) {
 func (t *tally) merge(next *tally, r *rule.Rule) {
 	t.points += next.points
 	t.evals += next.evals
+	t.dropped = t.dropped || next.dropped
 	t.whole.merge(&next.whole)
 	t.means.Merge(&next.means)
 	t.list(next.iterations...)
@@ -119,6 +121,9 @@ func (t *tally) code(c *checkpoint.Codec) {
 	t.whole.code(c)
 	t.means.Code(c)
 	codeIterations(c, &t.iterations)
+	if c.Layout() >= 2 {
+		c.Bool(&t.dropped)
+	}
 }
 
 // tails holds the extreme values of each component.

@@ -1,7 +1,6 @@
 package integrate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -23,10 +22,7 @@ type tape struct {
 }
 
 func (t *tape) code(c *checkpoint.Codec, width int, budget int64) {
-	checkpoint.Slice(c, &t.values, func(v *float64) {
-		c.Float(v)
-		c.Check(check.Finite(*v), "a value is not finite")
-	})
+	checkpoint.Slice(c, &t.values, c.Float)
 	c.Int64(&t.evals)
 	points := int64(len(t.values) / width)
 	c.Check(len(t.values)%width == 0 && 0 <= t.evals && t.evals <= points && points <= budget, "the training is impossible")
@@ -39,6 +35,8 @@ type trainer struct {
 	job      *job
 	used     int64
 	seeds    int64
+	sampled  int  // uniform points of the scan
+	scanning bool // values need not be finite
 	rounds   []Iteration
 	u, pairs []float64
 	blocks   run.Blocks[probeBlock]
@@ -55,8 +53,14 @@ func (j *job) train() error {
 	t.Trainer = &train.Trainer{
 		Evaluator: t, Dim: j.dim, Width: j.width, Budget: j.budget, Tolerance: j.opt.hasTolerance(), Controls: len(j.f.Known),
 	}
+	if err := t.scan(); err != nil {
+		return err
+	}
+	scanned := t.used
 	r, sets, err := j.opt.Method.design(t)
-	j.rounds = t.rounds
+	if j.rounds = t.rounds; len(j.rounds) > 0 {
+		j.rounds[0].Evals += scanned
+	}
 	if err != nil {
 		return err
 	}
@@ -71,7 +75,7 @@ func (j *job) train() error {
 func (t *trainer) Used() int64 { return t.used }
 
 func (t *trainer) Spacing(axis int, lower, upper float64) float64 {
-	lo, hi := t.job.box.Lower[axis], t.job.box.Upper[axis]
+	lo, hi := t.job.domain.Box.Lower[axis], t.job.domain.Box.Upper[axis]
 	if !check.Finite(hi - lo) {
 		return 0x1p-52
 	}
@@ -85,7 +89,7 @@ func (t *trainer) Seed() uint64 {
 }
 
 func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
-	j, first := t.job, t.used == 0
+	j := t.job
 	t.u = resized(t.u, int(r.Size)*t.Dim)
 	values, err := t.run(t.Seed(), r.Size, func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error) {
 		u := t.u[int(at.First)*t.Dim:][:n*t.Dim]
@@ -97,7 +101,7 @@ func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
 		return batch{}, r.Points(&s.points, &w.Rand, at, s.x, s.weights, u)
 	})
 	// Part of a probe is better than nothing, if its points are spread.
-	if err == nil || first && r.Layout != rule.Paired && r.Layout != rule.Lattice {
+	if err == nil || len(t.rounds) == 0 && len(values) > t.sampled*t.Width && r.Layout != rule.Paired && r.Layout != rule.Lattice {
 		t.record(r, values)
 	}
 	return train.Probe{U: t.u, Values: values, Width: t.Width}, err
@@ -158,7 +162,10 @@ func (t *trainer) run(seed uint64, size int64, do batchFunc) ([]float64, error) 
 			n := min(left, batchSize(t.Dim, t.Width))
 			got, err := do(w, at, n, taped)
 			b.values, b.evals = append(b.values, got.values...), b.evals+int64(got.evals)
-			if err := cmp.Or(err, j.checkFinite(w, got.values)); err != nil {
+			if err == nil && !t.scanning {
+				err = j.checkFinite(w, got.values)
+			}
+			if err != nil {
 				return err
 			}
 			at.First, left = at.First+int64(n), left-n
@@ -175,6 +182,9 @@ func (t *trainer) run(seed uint64, size int64, do batchFunc) ([]float64, error) 
 	err := t.blocks.Run(j.pool, 0, s.blocks())
 	end = min(end, len(j.tape.values))
 	values := j.tape.values[start:end:end]
+	if !t.scanning && !check.AllFinite(values) {
+		return nil, pkg.Invalid("the checkpoint is damaged: a value is not finite")
+	}
 	for _, b := range t.blocks.Unmerged {
 		j.stray += b.evals
 		values = append(values, b.values...)

@@ -34,6 +34,12 @@ func (j *job) warnings(e evidence) montecarlo.Warnings {
 			}
 		}
 	}
+	if j.findings.Diverges && !all.Has(montecarlo.WarnHeavyTails) {
+		all = append(all, montecarlo.Warning{Kind: montecarlo.WarnHeavyTails, Detail: "toward a limit of the box the mass does not die away, so the integral may not exist"})
+	}
+	if j.findings.NotFinite || j.total.dropped {
+		all = append(all, montecarlo.Warning{Kind: WarnNotFinite, Detail: "the integrand is NaN or infinite far out, where it has faded; it counts as 0 there"})
+	}
 	if j.rule.Layout == rule.Drawn && j.proposal() != nil {
 		all = append(all, j.weightWarnings(e, all)...)
 	}
@@ -65,7 +71,7 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 	}
 	if mass, _ := rule.Unseen(j.rule.Holdout, rule.ExtentOf(values), c); mass > 2*units.StdErr() {
 		warn(WarnNeglected, "training saw about %.1g of the integral where no final point fell; split the box or the integrand, or raise MaxEvals",
-			j.timesVolume(mass))
+			j.domain.TimesVolume(mass))
 	}
 	// Unequal weights lengthen the tails of any integrand, so there they count
 	// only if the variance rests on few points too.

@@ -1,0 +1,97 @@
+package scan
+
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/integrate/internal/domain"
+	"github.com/montecarlo/montecarlo/internal/numeric"
+	"github.com/montecarlo/montecarlo/internal/simd"
+)
+
+// A bin is some of a line's mass, between two log odds.
+type bin struct{ from, to, mass float64 }
+
+// bins gathers the mass in units of log odds or more, in which a narrow peak does
+// not show. They sum to 1, but for what is negligible.
+func (l *line) bins() (bins []bin) {
+	for i := range l.nodes {
+		n := &l.nodes[i]
+		mass := n.size * l.span(i) / l.mass
+		if mass < negligible {
+			continue
+		}
+		from, to := math.Floor(n.at), math.Floor(n.at)+1
+		if l.span(i) > 1 {
+			from, to = n.at-l.span(i)/2, n.at+l.span(i)/2
+		}
+		if last := len(bins) - 1; last >= 0 && bins[last].from == from {
+			bins[last].mass += mass
+		} else {
+			bins = append(bins, bin{from, to, mass})
+		}
+	}
+	return bins
+}
+
+// meanSquare returns the logarithm of the mean square of the weighted values under an
+// axis's shape. It is 0 if the density of points follows the mass.
+func meanSquare(a *domain.Axis, bins []bin) float64 {
+	terms := make([]float64, len(bins))
+	for i, b := range bins {
+		from, to := a.Unstretch(b.from), a.Unstretch(b.to)
+		mid := math.Abs(from+to) / 2
+		terms[i] = 2*math.Log(b.mass) - (math.Log(to-from) - mid - 2*math.Log1p(simd.Exp(-mid)))
+	}
+	return numeric.LogSumExp(terms)
+}
+
+// fitShape sets the powers that the ends call for. If the mass still lies where few
+// points would fall, it searches for the powers and the scale of least variance.
+func (l *line) fitShape() {
+	a := &l.axis
+	a.Extra = [2]float64{l.powers[0] - 1, l.powers[1] - 1}
+	if l.mass == 0 || !l.hasLadder {
+		return
+	}
+	bins, excess := l.bins(), float64(finiteExcess)
+	if !a.Finite() {
+		excess = infiniteExcess
+	}
+	start := meanSquare(a, bins)
+	if start < math.Log(excess) {
+		return
+	}
+	// A compass search. A finite axis keeps its middle, so that none of it is starved.
+	best, least := *a, start
+	try := func(move func(s *domain.Shape)) (better bool) {
+		trial := best
+		move(&trial.Shape)
+		for side, extra := range trial.Extra {
+			trial.Extra[side] = min(max(extra, a.Extra[side]), mostPower)
+		}
+		if trial.Whole() {
+			trial.Shift = max(trial.Shift, 0) // a small scale is a narrow peak
+		}
+		if v := meanSquare(&trial, bins); v < least-0.02 && math.Abs(trial.Shift) < l.maxDepth {
+			best, least, better = trial, v, true
+		}
+		return better
+	}
+	for step := 16.0; step >= 1; {
+		moved := false
+		for _, by := range []float64{step, -step} {
+			moved = !a.Finite() && try(func(s *domain.Shape) { s.Shift += by }) || moved
+		}
+		for _, by := range []float64{step, -step} {
+			for _, sides := range [][2]float64{{1, 0}, {0, 1}, {1, 1}} {
+				moved = moved || try(func(s *domain.Shape) { s.Extra = [2]float64{s.Extra[0] + by*sides[0], s.Extra[1] + by*sides[1]} })
+			}
+		}
+		if !moved {
+			step /= 2
+		}
+	}
+	if least < start-math.Log(leastGain) {
+		a.Shape = best.Shape
+	}
+}

@@ -1,0 +1,84 @@
+package scan
+
+// Positions and distances are in log odds. Where no reason is given, a value was
+// chosen by bench/calibration.
+
+// The cost, as one part in so many of the budget.
+const (
+	mostParts     = 8  // in all, when something has been found
+	screenParts   = 16 // for the base point and two points toward each face
+	thoroughParts = 32 // for a ladder and a few even points on every line
+	finiteParts   = 128
+	infiniteParts = 16 // even points are the only way to find a far bump
+)
+
+// The lines.
+const (
+	sampleParts, leastSample, mostSample = 128, 4, 64 // the uniform points that a base is chosen from
+	// offCentre keeps a base point off the centre and the origin themselves, where
+	// formulas are apt to give 0/0.
+	offCentre = 1e-9
+	// A ladder has rungs a step apart as far as float64 tells points from a limit of
+	// 1. Where mass remains, it goes on with that step to evenDepth, about 1e±39, and
+	// then by a ratio.
+	rungStep, ladderDepth = 3, 36
+	evenDepth, rungRatio  = 90, 1.3
+	// Between these depths lie the points that are nearest to a face in a set of a
+	// usual size.
+	shallow, deep = 6, 12
+	// A face is worth a ladder if the integrand is so many times larger there.
+	screenRatio         = 2
+	leastEven, mostEven = 16, 4096 // points on a line
+	evenRange           = 12       // of those on an infinite axis
+	// maxEvenDim bounds the dimensions in which peaks and steps are looked for.
+	maxEvenDim = 16
+	maxRounds  = 64
+)
+
+// The ends.
+const (
+	negligible = 1e-16 // a share of the mass that rounding hides
+	faded      = 1e-9  // a share beyond which values that are not finite count as 0
+	// fadeResolution is how closely the first such value is located.
+	fadeResolution = 0.1
+	// leastRate is the slowest decay that is extrapolated, as of x^−0.995.
+	leastRate = 0.005
+	// At a bounded face the mass decays at rate 1. Below strongRate the face is given
+	// a power. In few dimensions, where points are even enough to notice, so is one
+	// below weakRate, as with a logarithm; and the power is doubled, so that the
+	// integrand falls to 0 there.
+	strongRate, weakRate = 0.8, 0.93
+	fewDims              = 3
+	// Near the end of float64's digits, the best of the last so many rungs is used.
+	doubtfulRungs = 6
+	// A corner is singular if its rate falls this far short of the sum of its faces'.
+	cornerGap       = 0.5
+	leastCornerRate = 0.1
+	// cornerFade is about where squares of distances are lost beside 1.
+	cornerFade = 16
+)
+
+// The shape is fitted if the mean square of a line's values is so many times their
+// squared mean, and is kept if it divides that by leastGain.
+const (
+	finiteExcess, infiniteExcess = 100, 10
+	leastGain                    = 4
+	mostPower                    = 2 / leastRate
+)
+
+// Peaks and steps.
+const (
+	mostFeatures = 8       // of each kind on a line
+	resolved     = 0.8     // of a peak's height, that its neighbours must reach
+	finestPeak   = 0x1p-30 // beyond which points could round onto a singularity
+	finestStep   = 0x1p-20
+	leastPeak    = 1e-6 // share of the mass
+	leastStep    = 1e-4 // of the jump in mass per unit of log odds, to the mass
+	// narrow is the half-width, as a share of the axis, below which training could
+	// miss a peak.
+	narrow = 1e-3
+	// The grading about peaks reaches this far, in all; that about each step, less.
+	peakReach, stepReach = 1.0 / 8, 1.0 / 64
+	// nudge is how far the base point moves, to see if a feature stays where it is.
+	nudge = 0.03
+)
