@@ -101,7 +101,7 @@ func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
 		return batch{}, r.Points(&s.points, &w.Rand, at, s.x, s.weights, u)
 	})
 	// Part of a probe is better than nothing, if its points are spread.
-	if err == nil || len(t.rounds) == 0 && len(values) > t.sampled*t.Width && r.Layout != rule.Paired && r.Layout != rule.Lattice {
+	if err == nil || len(t.rounds) == 0 && r.Layout != rule.Paired && r.Layout != rule.Lattice {
 		t.record(r, values)
 	}
 	return train.Probe{U: t.u, Values: values, Width: t.Width}, err
@@ -208,7 +208,7 @@ func (t *trainer) record(r *rule.Rule, values []float64) {
 	}
 	s := j.summarise(e, r)
 	t.rounds = append(t.rounds, Iteration{Estimate: s.parts[0], Evals: all.values.Count(), Training: true})
-	if j.stages == 0 && (r.Layout != rule.Lattice || len(j.backup.parts) == 0) {
+	if j.stages == 0 && (r.Layout != rule.Lattice && all.values.Count() > int64(t.sampled) || len(j.backup.parts) == 0) {
 		j.backup = backup{s, montecarlo.Warnings{unfinished}}
 	}
 }

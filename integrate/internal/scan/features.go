@@ -109,11 +109,15 @@ func (l *line) focus(f feature) domain.Focus {
 // are when the other coordinates move. One that slants gains nothing from it.
 func (s *scanner) grade() {
 	features, moves := make([][]feature, len(s.lines)), make([]float64, len(s.lines))
+	widest := narrow
+	if len(s.lines) == 1 {
+		widest = narrowAlone
+	}
 	for k, l := range s.lines {
 		if moves[k] = nudge; l.mass == 0 || !l.hasLadder || !l.peaks {
 			continue
 		}
-		features[k] = slices.DeleteFunc(l.findPeaks(), func(f feature) bool { return l.focus(f).Width > narrow })
+		features[k] = slices.DeleteFunc(l.findPeaks(), func(f feature) bool { return l.focus(f).Width > widest })
 		for _, f := range features[k] {
 			moves[k] = min(moves[k], 4*f.width) // or the values could underflow
 		}

@@ -14,7 +14,7 @@ const (
 
 // The lines.
 const (
-	sampleParts, leastSample, mostSample = 128, 4, 64 // the uniform points that a base is chosen from
+	sampleParts, leastSample, mostSample = 64, 4, 64 // the uniform points that a base is chosen from
 	// offCentre keeps a base point off the centre and the origin themselves, where
 	// formulas are apt to give 0/0.
 	offCentre = 1e-9
@@ -74,9 +74,9 @@ const (
 	finestStep   = 0x1p-20
 	leastPeak    = 1e-6 // share of the mass
 	leastStep    = 1e-4 // of the jump in mass per unit of log odds, to the mass
-	// narrow is the half-width, as a share of the axis, below which training could
-	// miss a peak.
-	narrow = 1e-3
+	// These are the half-widths, as shares of the axis, below which training could
+	// miss a peak in one dimension, and in several.
+	narrowAlone, narrow = 1.0 / 500, 1.0 / 200
 	// The grading about peaks reaches this far, in all; that about each step, less.
 	peakReach, stepReach = 1.0 / 8, 1.0 / 64
 	// nudge is how far the base point moves, to see if a feature stays where it is.
