@@ -74,7 +74,10 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 			j.domain.TimesVolume(mass))
 	}
 	// Unequal weights lengthen the tails of any integrand, so there they count
-	// only if the variance rests on few points too.
+	// only if the variance rests on few points too. Within strata it rests on the gaps.
+	if j.rule.Layout == rule.Paired {
+		values = units
+	}
 	if values.ExKurtosis() > lightKurtosis && (!j.rule.Weighted() || train.Freedom(values) < 8*leastFreedom) {
 		ws = append(ws, j.tails[c].Warnings()...)
 	}
