@@ -10,6 +10,7 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/integrate/internal/train/traintest"
+	"github.com/montecarlo/montecarlo/internal/testfunc"
 )
 
 // corner is x in the quarter of the square by the origin. Its integral is 1/16.
@@ -47,5 +48,18 @@ func TestLocateFindsTheCellOfDivide(t *testing.T) {
 	whole.Cuts = []int{2, 5, 3}
 	for i, c := range divide(&whole, nil) {
 		assert.Equal(t, i, locate(&whole, floats.AddScaledTo(make([]float64, 3), c.Lower, 0.5, c.Width)))
+	}
+}
+
+// The first points to meet this peak do so in only some of the four quadrants.
+func TestTreeFollowsAPeakAcrossItsCuts(t *testing.T) {
+	peak := testfunc.Peaks("", 1e5, []float64{0.5, 0.5})
+	for seed := range uint64(6) {
+		trainer := traintest.New(peak.F, 2, 40000, seed)
+		r, _, err := Miser(trainer, 8000)
+		require.NoError(t, err)
+		means := traintest.Means(trainer, &r, 16)
+		assert.InDelta(t, peak.Exact, means.Mean(), 8*means.StdErr(), "seed %d", seed)
+		assert.Less(t, means.StdErr(), 0.1*peak.Exact)
 	}
 }

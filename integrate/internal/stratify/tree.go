@@ -14,6 +14,7 @@ func Miser(t *train.Trainer, exploring int64) (rule.Rule, int64, error) {
 	rounds := min(points/LeastExploring, treeRounds)
 	size := points / rounds &^ 1
 	tr := tree{dim: t.Dim, width: t.Width, leaves: []leaf{{Cell: rule.UnitCell(t.Dim)}}}
+	tr.forks = []fork{{axis: -1}}
 	tr.most = int(min(size/4, MaxCellValues/4/int64(t.Dim)))
 	tr.u, tr.values = make([]float64, 0, int(points)*t.Dim), make([]float64, 0, int(points)*t.Width)
 	for round := range rounds {
@@ -27,7 +28,9 @@ func Miser(t *train.Trainer, exploring int64) (rule.Rule, int64, error) {
 		}
 		tr.add(&r, p)
 		tr.grow()
+		tr.balance(balancedLeaves)
 	}
+	tr.balance(len(tr.leaves))
 	pairs, sets := splitBudget(t.Left(), DefaultSets, int64(len(tr.leaves)))
 	return tr.rule(pairs), sets, nil
 }
@@ -37,6 +40,8 @@ type tree struct {
 	dim, width int
 	most       int // leaves
 	leaves     []leaf
+	forks      []fork  // the root first
+	order      []int32 // scratch space
 	u, values  []float64
 	standard   []float64 // the values, standardised
 	spare      []float64
@@ -45,9 +50,17 @@ type tree struct {
 
 type leaf struct {
 	rule.Cell
+	fork     int32
 	points   []int32
 	variance float64
 	prior    float64 // the variance of the part that it is half of
+}
+
+// A fork is a part of the cube: a leaf, or the halves on either side of a cut.
+type fork struct {
+	axis   int32 // of the cut, or -1
+	index  int32 // of the leaf, or of the lower half's fork, which the upper's follows
+	middle float64
 }
 
 // add takes in the points of a probe. Those in a leaf are uniform within it,
@@ -87,10 +100,7 @@ func (tr *tree) grow() {
 				tr.measure(l, &halves[0])
 			}
 			if len(l.points) >= LeastExploring && len(tr.leaves) < tr.most && l.Volume > leastVolume {
-				upper := tr.halve(l, tr.bestAxis(l, halves))
-				tr.measure(l, &halves[0])
-				tr.measure(&upper, &halves[0])
-				tr.leaves = append(tr.leaves, upper)
+				tr.halve(i, tr.bestAxis(l, halves), &halves[0])
 			}
 		}
 	}
@@ -162,8 +172,9 @@ func (tr *tree) split(halves []spread, u, values []float64, middle float64) {
 	}
 }
 
-// halve makes l its lower half along an axis, and returns the upper half.
-func (tr *tree) halve(l *leaf, axis int) leaf {
+// halve makes a leaf its lower half along an axis, and adds the upper half.
+func (tr *tree) halve(index, axis int, scratch *spread) {
+	l := &tr.leaves[index]
 	l.Width = tr.keep(l.Width)
 	l.Width[axis] /= 2
 	l.Volume /= 2
@@ -178,7 +189,13 @@ func (tr *tree) halve(l *leaf, axis int) leaf {
 		n += int(math.Float64bits(tr.u[int(i)*tr.dim+axis]-upper.Lower[axis]) >> 63)
 	}
 	l.points, upper.points = l.points[:n:n], l.points[n:]
-	return upper
+	halves := int32(len(tr.forks))
+	tr.forks[l.fork] = fork{int32(axis), halves, upper.Lower[axis]}
+	tr.forks = append(tr.forks, fork{axis: -1, index: int32(index)}, fork{axis: -1, index: int32(len(tr.leaves))})
+	l.fork, upper.fork = halves, halves+1
+	tr.measure(l, scratch)
+	tr.measure(&upper, scratch)
+	tr.leaves = append(tr.leaves, upper)
 }
 
 // keep returns a copy of a corner or a size, cut from a larger allocation.

@@ -37,4 +37,9 @@ const (
 	// Halving shows no gain where the integrand is symmetric, so near ties go to
 	// the longer side: each halving that an axis has had costs it this much.
 	shortSidePenalty = 0.05
+
+	// These were chosen by bench/calibration.
+	balancedLeaves = 16 // whose neighbours are halved
+	balanceRatio   = 4  // of the volumes of such neighbours
+	lentShare      = 1  // of a leaf's variance, for a neighbour with no points
 )
