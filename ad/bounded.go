@@ -8,17 +8,13 @@ import (
 
 // Uniform returns the uniform distribution from lower to upper.
 func Uniform[L, U Operand](lower L, upper U) (d Dist) {
-	d.init(&uniform)
-	set(&d.a, lower)
-	set(&d.b, upper)
+	define(&d, &uniform, lower, upper)
 	return d
 }
 
 // Beta returns the beta distribution with the mean alpha/(alpha + beta).
 func Beta[A, B Operand](alpha A, beta B) (d Dist) {
-	d.init(&betaFamily)
-	set(&d.a, alpha)
-	set(&d.b, beta)
+	define(&d, &betaFamily, alpha, beta)
 	return d
 }
 

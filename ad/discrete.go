@@ -9,56 +9,44 @@ import (
 // Bernoulli returns the distribution that gives 1 with probability p, and
 // otherwise 0. As in gonum, counts are whole float64s.
 func Bernoulli[P Operand](p P) (d Dist) {
-	d.init(&bernoulli)
-	set(&d.a, p)
-	set(&d.b, 1)
+	define(&d, &bernoulli, p, 1)
 	return d
 }
 
 // BernoulliLogit returns Bernoulli(Sigmoid(logit)), the likelihood of logistic regression.
 func BernoulliLogit[L Operand](logit L) (d Dist) {
-	d.init(&bernoulliLogit)
-	set(&d.a, logit)
-	set(&d.b, 1)
+	define(&d, &bernoulliLogit, logit, 1)
 	return d
 }
 
 // Binomial returns the distribution of the successes in n trials, each with probability p.
 func Binomial[N, P Operand](n N, p P) (d Dist) {
-	d.init(&binomial)
-	set(&d.a, p)
-	set(&d.b, n)
+	define(&d, &binomial, p, n)
 	return d
 }
 
 // BinomialLogit returns Binomial(n, Sigmoid(logit)).
 func BinomialLogit[N, L Operand](n N, logit L) (d Dist) {
-	d.init(&binomialLogit)
-	set(&d.a, logit)
-	set(&d.b, n)
+	define(&d, &binomialLogit, logit, n)
 	return d
 }
 
 // Poisson returns the Poisson distribution with the given mean.
 func Poisson[M Operand](mean M) (d Dist) {
-	d.init(&poisson)
-	set(&d.a, mean)
+	define(&d, &poisson, mean, 0)
 	return d
 }
 
 // PoissonLog returns Poisson(Exp(logMean)), the likelihood of Poisson regression.
 func PoissonLog[L Operand](logMean L) (d Dist) {
-	d.init(&poissonLog)
-	set(&d.a, logMean)
+	define(&d, &poissonLog, logMean, 0)
 	return d
 }
 
 // NegativeBinomial returns the distribution of counts with the given mean and the
 // variance mean + mean²/phi. It tends to the Poisson as phi grows.
 func NegativeBinomial[M, P Operand](mean M, phi P) (d Dist) {
-	d.init(&negativeBinomial)
-	set(&d.a, mean)
-	set(&d.b, phi)
+	define(&d, &negativeBinomial, mean, phi)
 	return d
 }
 

@@ -59,7 +59,12 @@ type Dist struct {
 	a, b, c operand // the parameters; unused ones are the constant 0
 }
 
-func (d *Dist) init(f *family) { d.family, d.a.n, d.b.n, d.c.n = f, isNumber, isNumber, isNumber }
+// define makes the zero Dist d one of the family f.
+func define[A, B Operand](d *Dist, f *family, a A, b B) {
+	d.family, d.c.n = f, isNumber
+	set(&d.a, a)
+	set(&d.b, b)
+}
 
 // Flat returns the improper distribution whose log density is 0 everywhere.
 func Flat() Dist { return Dist{} }
@@ -87,8 +92,9 @@ type family struct {
 	// center returns a typical value.
 	center func(p params) float64
 	// joint, if not nil, replaces the functions above for a distribution of
-	// vectors. It returns the log density of one, and size gives their length.
-	joint func(d Dist, x Vec) Var
+	// vectors. It returns the log density of each in x, which have the length n
+	// that size gives.
+	joint func(d Dist, x Vec, n int) Vec
 	size  func(d Dist, x Vec) int
 }
 
@@ -114,48 +120,36 @@ const (
 )
 
 // LogProb returns the log density or log probability of x, summed over its elements.
-func LogProb[X Operand](x X, d Dist) Var {
-	var o operand
-	set(&o, x)
-	return d.sum(&o, density)
-}
+func LogProb[X Operand](x X, d Dist) Var { return sumOf(x, &d, density) }
 
 // LogProbs returns the terms that [LogProb] sums: one for each element, or for
 // each vector of a distribution of vectors.
-func LogProbs[X Operand](x X, d Dist) Vec {
-	var o operand
-	set(&o, x)
-	return d.each(&o, density)
-}
+func LogProbs[X Operand](x X, d Dist) Vec { return eachOf(x, &d, density) }
 
 // LogCDF returns log P(X ≤ x), summed over the elements of x: the log likelihood
 // of left-censored data. It is accurate far into both tails.
-func LogCDF[X Operand](x X, d Dist) Var {
-	var o operand
-	set(&o, x)
-	return d.sum(&o, lowerTail)
-}
+func LogCDF[X Operand](x X, d Dist) Var { return sumOf(x, &d, lowerTail) }
 
 // LogCDFs returns the terms that [LogCDF] sums.
-func LogCDFs[X Operand](x X, d Dist) Vec {
-	var o operand
-	set(&o, x)
-	return d.each(&o, lowerTail)
-}
+func LogCDFs[X Operand](x X, d Dist) Vec { return eachOf(x, &d, lowerTail) }
 
 // LogSurvival returns log P(X > x), summed over the elements of x: the log
 // likelihood of right-censored data. It is accurate far into both tails.
-func LogSurvival[X Operand](x X, d Dist) Var {
-	var o operand
-	set(&o, x)
-	return d.sum(&o, upperTail)
-}
+func LogSurvival[X Operand](x X, d Dist) Var { return sumOf(x, &d, upperTail) }
 
 // LogSurvivals returns the terms that [LogSurvival] sums.
-func LogSurvivals[X Operand](x X, d Dist) Vec {
+func LogSurvivals[X Operand](x X, d Dist) Vec { return eachOf(x, &d, upperTail) }
+
+func sumOf[X Operand](x X, d *Dist, q quantity) Var {
 	var o operand
 	set(&o, x)
-	return d.each(&o, upperTail)
+	return d.sum(&o, q)
+}
+
+func eachOf[X Operand](x X, d *Dist, q quantity) Vec {
+	var o operand
+	set(&o, x)
+	return d.each(&o, q)
 }
 
 // shape returns the tape of a function of x and the parameters, and their common length.

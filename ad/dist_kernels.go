@@ -34,7 +34,8 @@ func (d *Dist) normalSum(t *tape, x *operand, n int) (y Var, ok bool) {
 		return y, false
 	}
 	// The derivatives by the means are pull × scale.
-	pull, scale := []float64(nil), 1.0
+	var pull []float64
+	scale := 1.0
 	if x.t != nil && mean.n == isNumber && mean.v == 0 && sd.n == isNumber {
 		pull = x.values() // as in most priors
 	} else {

@@ -215,6 +215,10 @@ func TestVectorisedDistributionsEqualALoop(t *testing.T) {
 		}
 		sameResults(t, func(x ad.Vec) ad.Var { return loop(x).Sum() }, func(x ad.Vec) ad.Var { return quantities[q].sum(arg(x, 0), dist(x)) }, x, 1e-10)
 		sameResults(t, func(x ad.Vec) ad.Var { return mix(loop(x)) }, func(x ad.Vec) ad.Var { return mix(quantities[q].each(arg(x, 0), dist(x))) }, x, 1e-10)
+		if shape == 3 {
+			repeated := func(x ad.Vec) ad.Var { return quantities[q].sum(arg(x, 0).Index(make([]int, n)), dist(x)) }
+			sameResults(t, repeated, func(x ad.Vec) ad.Var { return quantities[q].scalar(arg(x, 0).At(0), dist(x)) }, x, 1e-10)
+		}
 	})
 }
 

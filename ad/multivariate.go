@@ -12,9 +12,7 @@ import (
 // after another, such as the columns of a Matrix.
 func MultiNormal[M Operand](mean M, chol Matrix) (d Dist) {
 	n := chol.order("MultiNormal")
-	d.init(&multiNormal)
-	set(&d.a, mean)
-	set(&d.b, chol)
+	define(&d, &multiNormal, mean, chol)
 	set(&d.c, n)
 	if d.a.n != isNumber && d.a.n != n {
 		panic(pkg.Invalid("MultiNormal: the mean has %d elements, and the factor is %d × %d", d.a.n, n, n))
@@ -26,8 +24,7 @@ func MultiNormal[M Operand](mean M, chol Matrix) (d Dist) {
 // the product of Pow(x[i], alpha[i] − 1). If alpha is a vector, the argument may
 // hold several vectors one after another.
 func Dirichlet[A Operand](alpha A) (d Dist) {
-	d.init(&dirichlet)
-	set(&d.a, alpha)
+	define(&d, &dirichlet, alpha, 0)
 	return d
 }
 
@@ -36,8 +33,7 @@ func Dirichlet[A Operand](alpha A) (d Dist) {
 // Kurowicka and Joe (2009). An eta of 1 is uniform over R, and a larger one favours
 // weak correlations. The density is that of the elements below the diagonal.
 func LKJCholesky[E int | float64 | Var](eta E) (d Dist) {
-	d.init(&lkjCholesky)
-	set(&d.a, eta)
+	define(&d, &lkjCholesky, eta, 0)
 	return d
 }
 
@@ -62,25 +58,36 @@ func (d *Dist) eachVector(x *operand) Vec {
 		all, values = t.vector(x.n)
 		copy(values, x.values())
 	}
-	return Tabulate(x.n/n, func(k int) Var { return f.joint(*d, all.Slice(k*n, (k+1)*n)) })
+	return f.joint(*d, all, n)
+}
+
+// oneByOne makes a family's joint of the log density of one vector.
+func oneByOne(logProb func(d Dist, x Vec) Var) func(Dist, Vec, int) Vec {
+	return func(d Dist, x Vec, n int) Vec {
+		return Tabulate(x.n/n, func(k int) Var { return logProb(d, x.Slice(k*n, (k+1)*n)) })
+	}
 }
 
 var multiNormal = family{
 	name: "MultiNormal",
 	size: func(d Dist, _ Vec) int { return int(d.c.v) },
-	joint: func(d Dist, x Vec) Var {
+	joint: func(d Dist, x Vec, n int) Vec {
+		chol, norm := Matrix{d.b.Vec, n, n}, Const(-float64(n)*special.LogSqrt2Pi)
+		for i := range n {
+			norm = norm.Sub(Log(chol.At(i, i)))
+		}
+		mean := d.a.Vec
 		if d.a.n == isNumber {
 			x = x.Shift(d.a.number().Neg())
-		} else {
-			x = x.Sub(d.a.Vec)
 		}
-		chol := Matrix{d.b.Vec, x.n, x.n}
-		z := chol.SolveLower(x)
-		logp := z.Dot(z).MulConst(-0.5).AddConst(-float64(x.n) * special.LogSqrt2Pi)
-		for i := range x.n {
-			logp = logp.Sub(Log(chol.At(i, i)))
-		}
-		return logp
+		return Tabulate(x.n/n, func(k int) Var {
+			z := x.Slice(k*n, (k+1)*n)
+			if mean.n != isNumber {
+				z = z.Sub(mean)
+			}
+			z = chol.SolveLower(z)
+			return z.Dot(z)
+		}).Affine(norm, Const(-0.5))
 	},
 }
 
@@ -92,7 +99,7 @@ var dirichlet = family{
 		}
 		return d.a.n
 	},
-	joint: func(d Dist, x Vec) Var {
+	joint: oneByOne(func(d Dist, x Vec) Var {
 		var logp, total Var
 		outside := math.Abs(simd.Sum(x.values())-1) > sumTolerance
 		for i := range x.n {
@@ -111,7 +118,7 @@ var dirichlet = family{
 			return Const(math.Inf(-1))
 		}
 		return logp.Add(Lgamma(total))
-	},
+	}),
 }
 
 var lkjCholesky = family{
@@ -122,7 +129,7 @@ var lkjCholesky = family{
 		}
 		return x.n
 	},
-	joint: func(d Dist, x Vec) Var {
+	joint: oneByOne(func(d Dist, x Vec) Var {
 		n, eta := squareRoot(x.n), d.a.number()
 		switch {
 		case !isPositive(eta.v) || math.IsNaN(simd.Sum(x.values())):
@@ -140,7 +147,7 @@ var lkjCholesky = family{
 			logp = logp.Add(Log(x.At(i*n + i)).Mul(beta.AddConst(-1).MulConst(2)))
 		}
 		return logp
-	},
+	}),
 }
 
 func squareRoot(n int) int { return int(math.Round(math.Sqrt(float64(n)))) }

@@ -8,54 +8,43 @@ import (
 
 // HalfNormal returns the distribution of |X|, where X is Normal(0, scale).
 func HalfNormal[S Operand](scale S) (d Dist) {
-	d.init(&halfNormal)
-	set(&d.b, scale)
+	define(&d, &halfNormal, 0, scale)
 	return d
 }
 
 // HalfCauchy returns the distribution of |X|, where X is Cauchy(0, scale).
 func HalfCauchy[S Operand](scale S) (d Dist) {
-	d.init(&halfCauchy)
-	set(&d.b, scale)
+	define(&d, &halfCauchy, 0, scale)
 	return d
 }
 
 // LogNormal returns the distribution of exp X, where X is Normal(mu, sigma).
 func LogNormal[M, S Operand](mu M, sigma S) (d Dist) {
-	d.init(&logNormal)
-	set(&d.a, mu)
-	set(&d.b, sigma)
+	define(&d, &logNormal, mu, sigma)
 	return d
 }
 
 // Exponential returns the exponential distribution with the mean 1/rate.
 func Exponential[R Operand](rate R) (d Dist) {
-	d.init(&exponential)
-	set(&d.a, rate)
+	define(&d, &exponential, rate, 0)
 	return d
 }
 
 // Gamma returns the gamma distribution with the mean shape/rate.
 func Gamma[A, R Operand](shape A, rate R) (d Dist) {
-	d.init(&gamma)
-	set(&d.a, shape)
-	set(&d.b, rate)
+	define(&d, &gamma, shape, rate)
 	return d
 }
 
 // InverseGamma returns the distribution of 1/X, where X is Gamma(shape, scale).
 func InverseGamma[A, S Operand](shape A, scale S) (d Dist) {
-	d.init(&inverseGamma)
-	set(&d.a, shape)
-	set(&d.b, scale)
+	define(&d, &inverseGamma, shape, scale)
 	return d
 }
 
 // Weibull returns the distribution with log P(X > x) = −Pow(x/scale, shape).
 func Weibull[K, S Operand](shape K, scale S) (d Dist) {
-	d.init(&weibull)
-	set(&d.a, shape)
-	set(&d.b, scale)
+	define(&d, &weibull, shape, scale)
 	return d
 }
 

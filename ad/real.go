@@ -8,42 +8,32 @@ import (
 
 // Normal returns the normal distribution with the given mean and standard deviation.
 func Normal[M, S Operand](mean M, sd S) (d Dist) {
-	d.init(&normal)
-	set(&d.a, mean)
-	set(&d.b, sd)
+	define(&d, &normal, mean, sd)
 	return d
 }
 
 // Cauchy returns the Cauchy distribution.
 func Cauchy[M, S Operand](location M, scale S) (d Dist) {
-	d.init(&cauchy)
-	set(&d.a, location)
-	set(&d.b, scale)
+	define(&d, &cauchy, location, scale)
 	return d
 }
 
 // Laplace returns the distribution with a density proportional to
 // exp(−|x − location|/scale).
 func Laplace[M, S Operand](location M, scale S) (d Dist) {
-	d.init(&laplace)
-	set(&d.a, location)
-	set(&d.b, scale)
+	define(&d, &laplace, location, scale)
 	return d
 }
 
 // Logistic returns the distribution whose CDF is Sigmoid((x − location)/scale).
 func Logistic[M, S Operand](location M, scale S) (d Dist) {
-	d.init(&logistic)
-	set(&d.a, location)
-	set(&d.b, scale)
+	define(&d, &logistic, location, scale)
 	return d
 }
 
 // StudentT returns Student's t distribution with nu degrees of freedom.
 func StudentT[N, M, S Operand](nu N, location M, scale S) (d Dist) {
-	d.init(&studentT)
-	set(&d.a, location)
-	set(&d.b, scale)
+	define(&d, &studentT, location, scale)
 	set(&d.c, nu)
 	return d
 }
@@ -51,9 +41,7 @@ func StudentT[N, M, S Operand](nu N, location M, scale S) (d Dist) {
 // VonMises returns the distribution of an angle with a density proportional to
 // exp(kappa·cos(x − mean)), normalised over any interval of length 2π.
 func VonMises[M, K Operand](mean M, kappa K) (d Dist) {
-	d.init(&vonMises)
-	set(&d.a, mean)
-	set(&d.b, kappa)
+	define(&d, &vonMises, mean, kappa)
 	return d
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -293,6 +294,7 @@ func TestMistakesAreNamed(t *testing.T) {
 
 func TestMistakesWhileSamplingAreErrors(t *testing.T) {
 	var kept ad.Var
+	var once sync.Once
 	for text, f := range map[string]func(*model.Scope){
 		`differ at "extra"`: func(s *model.Scope) {
 			if s.Scalar("x", model.Real, ad.Normal(0, 1)).Value() > 1 {
@@ -306,8 +308,8 @@ func TestMistakesWhileSamplingAreErrors(t *testing.T) {
 		},
 		"outside that call": func(s *model.Scope) {
 			x := s.Scalar("x", model.Real, ad.Normal(0, 1))
-			s.Add(kept.Mul(x))
-			kept = x
+			once.Do(func() { kept = x })
+			s.Add(kept.Mul(x).Neg())
 		},
 	} {
 		for workers := 1; workers <= 2 && (workers == 1 || text != "outside that call"); workers++ {

@@ -68,7 +68,9 @@ func errChanged(name string) error {
 // free returns the free coordinates of a parameter.
 func (s *Scope) free(e *entry, c *Constraint, prior *ad.Dist) ad.Vec {
 	if s.mode == wantSurvey {
-		return s.survey.start(e, c, prior)
+		// Adding the input, which is 0, ties the values to this run, so that one
+		// that the function keeps is refused and not taken for a constant.
+		return s.survey.start(e, c, prior).Shift(s.in.At(0))
 	}
 	return s.part(e.free)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/montecarlo/montecarlo/rng"
 )
 
-// A survey is a slow run of the function on constants. It records the declarations,
+// A survey is a slow run of the function that records the declarations,
 // chooses a start for each parameter in turn, and notes the first term of the log
 // density that is not finite.
 type survey struct {
@@ -39,7 +39,7 @@ func newModel(f func(*Scope), given map[string][]float64) (*Model, error) {
 			v.random = random
 		}
 		s := Scope{model: m, mode: wantSurvey, survey: v}
-		s.run(ad.Vec{})
+		ad.VecTarget(s.run).LogProb([]float64{0})
 		if v.fault == "" {
 			m.start, m.observations = v.point, v.observations
 			return m, nil

@@ -93,11 +93,10 @@ func main() {
 
 	var pooled, alone float64
 	for c, s := range summary[slices.Index(result.Names, "alpha[1]"):][:counties] {
-		pooled += math.Pow(s.Mean.Value-alpha[c], 2) / counties
-		alone += math.Pow(data.basementMean(c)-alpha[c], 2) / counties
+		pooled, alone = math.Hypot(pooled, s.Mean.Value-alpha[c]), math.Hypot(alone, data.basementMean(c)-alpha[c])
 	}
 	fmt.Printf("\nThe counties' intercepts have an RMS error of %.2f, against %.2f for each county by itself.\n",
-		math.Sqrt(pooled), math.Sqrt(alone))
+		pooled/math.Sqrt(counties), alone/math.Sqrt(counties))
 	for _, w := range result.Warnings() {
 		fmt.Println("warning:", w)
 	}

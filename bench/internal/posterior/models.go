@@ -70,7 +70,7 @@ type counts struct{ X, K []float64 }
 // gpPoisson has a Gaussian process for the logarithm of the rate.
 func gpPoisson(d counts) func(*model.Scope) {
 	n := len(d.X)
-	exponents := ad.TabulateMatrix(n, n, func(i, j int) ad.Var { return ad.Const(-math.Pow(d.X[i]-d.X[j], 2) / 2) }).Vec()
+	exponents := ad.TabulateMatrix(n, n, func(i, j int) ad.Var { return ad.Square(ad.Const(d.X[i] - d.X[j])).MulConst(-0.5) }).Vec()
 	return func(s *model.Scope) {
 		rho := s.Scalar("rho", model.Positive, ad.Gamma(25, 4))
 		alpha := s.Scalar("alpha", model.Positive, ad.HalfNormal(2))

@@ -137,6 +137,7 @@ func reduction(v vec.ISA, name, slices string, term func(at func(slice string) v
 	build.VEXTRACTF128(operand.U8(1), sum.AsY(), upper.AsX())
 	build.VADDPD(upper.AsX(), sum.AsX(), sum.AsX())
 	build.VHADDPD(sum.AsX(), sum.AsX(), sum.AsX())
+	build.VZEROUPPER() // before the store, which is an SSE instruction
 	build.Store(sum.AsX(), build.ReturnIndex(0))
-	v.Return()
+	build.RET()
 }
