@@ -158,6 +158,9 @@ func TestNothingIsAllocated(t *testing.T) {
 
 // With no data the posterior is the prior, whose moments have closed forms.
 func TestDrawsHaveThePriorsMoments(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes a hundred thousand gradients")
+	}
 	alpha := []float64{0.7, 2, 5.3}
 	m := mustNew(t, func(s *model.Scope) {
 		s.Scalar("gamma", model.Positive, ad.Gamma(3, 2))
