@@ -72,6 +72,9 @@ func nextBudget(want float64, left int64) int64 {
 
 // shortfall returns the greatest ratio of a standard error to its tolerance.
 func (j *job) shortfall(s summary) float64 {
+	if j.logScale.used && len(s.parts) > 0 {
+		return s.parts[0].StdErr / max(j.opt.AbsTol, j.opt.RelTol)
+	}
 	worst := 0.0
 	for _, p := range s.parts {
 		ratio := p.StdErr / max(j.opt.AbsTol, j.opt.RelTol*math.Abs(p.Value))

@@ -27,7 +27,11 @@ func batchSize(dim, width int) int { return min(max(2048/max(dim, width), 8), 51
 
 func (j *job) scratchOf(w *run.Worker) *scratch {
 	if j.scratch[w.ID] == nil {
-		j.scratch[w.ID] = &scratch{eval: j.f.start()}
+		eval := j.f.start()
+		if j.f.logarithm {
+			eval = j.exponentiated(eval)
+		}
+		j.scratch[w.ID] = &scratch{eval: eval}
 	}
 	return j.scratch[w.ID]
 }

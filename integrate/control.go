@@ -32,7 +32,7 @@ type controlled struct {
 }
 
 func (c controlled) bind(dim int) (integrand, error) {
-	inner, err := bind(c.f, dim)
+	inner, err := bindInner(c.f, dim)
 	if err != nil {
 		return integrand{}, err
 	}

@@ -3,6 +3,7 @@ package integrate
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/domain"
@@ -53,6 +54,7 @@ func (j *job) start() {
 	if j.mean.selfNormalised() {
 		j.width++
 	}
+	j.logScale.used = j.f.logarithm
 	j.clearTallies()
 	j.budget, j.preliminary = j.firstBudget()
 }
@@ -144,6 +146,9 @@ func (j *job) emptyResult() Result {
 	res.Stop = StopEmpty
 	n := j.f.Outs - len(j.f.Known)
 	res.setEstimates(summary{parts: make([]montecarlo.Estimate, n), correlations: make([]float64, n*(n-1)/2)}, j.f.signature)
+	if j.f.logarithm {
+		res.Value = math.Inf(-1)
+	}
 	return res
 }
 

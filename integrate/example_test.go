@@ -300,3 +300,41 @@ func ExampleBatchVector() {
 	fmt.Printf("%.4f %.4f\n", res.Components[0].Value, res.Components[1].Value)
 	// Output: 4.5000 9.0000
 }
+
+// The likelihood of 5,000 readings underflows, but its logarithm does not.
+func ExampleLogFunc() {
+	const n, mean, variance = 5000, 1.2, 0.8 // of the readings
+	logLikelihood := integrate.LogFunc(func(x []float64) float64 {
+		mu, sigma := x[0], x[1]
+		return -n * (math.Log(sigma*math.Sqrt(2*math.Pi)) + (variance+(mu-mean)*(mu-mean))/(2*sigma*sigma))
+	})
+	box := montecarlo.Box{Lower: []float64{-10, 0}, Upper: []float64{10, 5}}
+	res, err := integrate.Run(context.Background(), logLikelihood, box, integrate.Options{MaxEvals: 10000})
+	check(err)
+	fmt.Printf("%.2f\n", res.Value)
+	// Output: -6544.08
+}
+
+func ExampleHighOrder() {
+	f := integrate.Func(func(x []float64) float64 { return math.Cos(x[0] + x[1] + x[2] + x[3] + x[4] + x[5]) })
+	opt := integrate.Options{Method: integrate.HighOrder{}, MaxEvals: 4000}
+	res, err := integrate.Run(context.Background(), f, montecarlo.Cube(6, -1, 1), opt)
+	check(err)
+	fmt.Printf("%.9f\n%.9f\n", res.Value, math.Pow(2*math.Sin(1), 6))
+	// Output:
+	// 22.720341073
+	// 22.720341073
+}
+
+// Rosenbrock's valley is a narrow, curved ridge. Its integral is π/10.
+func ExampleTransport() {
+	f := integrate.Func(func(x []float64) float64 {
+		a, b := 1-x[0], x[1]-x[0]*x[0]
+		return math.Exp(-a*a - 100*b*b)
+	})
+	box := montecarlo.Box{Lower: []float64{-5, -1}, Upper: []float64{7, 50}}
+	res, err := integrate.Run(context.Background(), f, box, integrate.Options{Method: integrate.Transport{}, MaxEvals: 20000})
+	check(err)
+	fmt.Printf("%.2f\n", res.Value)
+	// Output: 0.31
+}

@@ -85,6 +85,8 @@ func newDrawnJob(f Integrand, e *expectation, dim int, opt Options) (*job, error
 	switch {
 	case err != nil:
 		return nil, err
+	case j.f.logarithm:
+		return nil, pkg.Invalid("the integrand is a logarithm, which needs a distribution with a Quantile and a Method other than Plain or Importance")
 	case j.proposal() != nil && e.target == nil:
 		return nil, pkg.Invalid("the distribution has no LogProb, which Importance needs")
 	case j.proposal() != nil:

@@ -7,7 +7,7 @@ import (
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
-// An Integrand is a [Func], a [BatchFunc], a [Vector] or a [BatchVector], or
+// An Integrand is a [Func], a [Vector], a [LogFunc], the batch form of one, or
 // what [Region], [Substitute] or [WithControls] makes of one. For the same
 // function, the single and the batch form give the same bits.
 //
@@ -48,7 +48,8 @@ type integrand struct {
 	// start returns an evaluator with scratch space of its own, for one worker.
 	start func() evaluator
 	// inputs, unless nil, carries the points of the box to the user's function.
-	inputs quantiler
+	inputs    quantiler
+	logarithm bool // see [LogFunc]
 }
 
 // A signature is what a result needs to know of its integrand.

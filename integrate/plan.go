@@ -83,8 +83,8 @@ func (p *Plan) RunShard(ctx context.Context, f Integrand, shard int) ([]byte, er
 	if err != nil {
 		return nil, err
 	}
-	if s := p.signature; bound.Outs != s.Outs || !slices.EqualFunc(bound.Known, s.Known, sameIntegral) {
-		return nil, pkg.Invalid("the integrand's components or controls are not those of the plan")
+	if s := p.signature; bound.Outs != s.Outs || !slices.EqualFunc(bound.Known, s.Known, sameIntegral) || bound.logarithm != p.state.logScale.used {
+		return nil, pkg.Invalid("the integrand's components, controls or form are not those of the plan")
 	}
 	j := p.job(bound)
 	if err := j.open(ctx); err != nil {

@@ -58,7 +58,7 @@ func (r region) bind(dim int) (integrand, error) {
 // wrap returns f with each of its evaluators put inside another. The wrapper
 // acts on f's controls too, which would change their known integrals.
 func wrap(f Integrand, dim int, wrapper func(outs int, eval evaluator) evaluator) (integrand, error) {
-	inner, err := bind(f, dim)
+	inner, err := bindInner(f, dim)
 	if err != nil {
 		return integrand{}, err
 	}

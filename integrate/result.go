@@ -33,7 +33,8 @@ const (
 
 // A Result is an estimate of an integral.
 type Result struct {
-	// Estimate is the integral, or the first component of a vector.
+	// Estimate is the integral, its logarithm for a [LogFunc], or the first
+	// component of a vector.
 	// It is NaN if the run ended too early to have one.
 	montecarlo.Estimate
 	// Components and Covariance are the estimates of all the components of a
@@ -100,7 +101,7 @@ func (j *job) result(err error) (Result, error) {
 		return res, err
 	}
 	s, warnings := j.best()
-	if slices.ContainsFunc(s.parts, overflowed) {
+	if !j.logScale.used && slices.ContainsFunc(s.parts, overflowed) {
 		res.Stop = montecarlo.StopError
 		return res, errors.Join(err, pkg.NotFinite("the integral overflows; scale the integrand or the box"))
 	}
@@ -184,7 +185,10 @@ func (j *job) describe(res *Result) {
 	res.Iterations = slices.Concat(j.rounds, j.total.iterations)
 	for i := len(j.rounds); i < len(res.Iterations); i++ {
 		it := &res.Iterations[i]
-		it.Value, it.StdErr = j.domain.TimesVolume(it.Value), j.domain.TimesVolume(it.StdErr)
+		it.Value, it.StdErr = j.scaled(it.Value, &j.rule), j.scaled(it.StdErr, &j.rule)
+		if j.logScale.used {
+			it.Estimate = j.logOf(it.Estimate, &j.rule)
+		}
 	}
 	if j.rule.Layout == rule.Paired {
 		res.ChiSquarePerDoF = j.total.chiSquarePerDoF(0)

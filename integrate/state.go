@@ -48,6 +48,7 @@ type state struct {
 
 	rule         rule.Rule // once trained
 	findings     scan.Findings
+	logScale     logScale
 	stage        stage
 	next         int64 // the first block that is not merged
 	shard, total tally
@@ -143,6 +144,9 @@ func (j *job) settings() checkpoint.Settings {
 	s.Add("Box", j.domain.Box)
 	s.Add("Dim", j.dim)
 	s.Add("Integrand", j.f.signature)
+	if j.f.logarithm {
+		s.Add("Logarithm", true)
+	}
 	if j.f.inputs != nil {
 		s.Add("Distribution", j.f.inputs)
 	}
@@ -192,6 +196,7 @@ func (j *job) codeDesign(c *checkpoint.Codec) {
 	if c.Layout() >= 2 {
 		domain.CodeChanges(c, &j.domain)
 		j.findings.Code(c)
+		j.logScale.code(c)
 	}
 	j.rule.Code(c, j.dim, j.f.Outs)
 	j.stage.code(c)

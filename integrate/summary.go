@@ -91,6 +91,9 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias*math.Hypot(values.Mean(), values.StdDev()), r))
 		}
 	}
+	if j.logScale.used {
+		s.parts[0] = j.logOf(s.parts[0], r)
+	}
 	return s
 }
 
@@ -106,7 +109,7 @@ func setFreedom(l rule.Layout, n int64) float64 {
 
 // scaled turns a mean of r's values into an integral.
 func (j *job) scaled(mean float64, r *rule.Rule) float64 {
-	if r.Layout == rule.Drawn {
+	if r.Layout == rule.Drawn || j.logScale.used {
 		return mean
 	}
 	return j.domain.TimesVolume(mean)

@@ -37,6 +37,7 @@ type trainer struct {
 	seeds    int64
 	sampled  int  // uniform points of the scan
 	scanning bool // values need not be finite
+	shifting bool // they are logarithms; see findShift
 	rounds   []Iteration
 	u, pairs []float64
 	blocks   run.Blocks[probeBlock]
@@ -53,8 +54,15 @@ func (j *job) train() error {
 	t.Trainer = &train.Trainer{
 		Evaluator: t, Dim: j.dim, Width: j.width, Budget: j.budget, Tolerance: j.opt.hasTolerance(), Controls: len(j.f.Known),
 	}
-	if err := t.scan(); err != nil {
-		return err
+	if j.f.logarithm {
+		if err := t.findShift(); err != nil {
+			return err
+		}
+	}
+	if t.sampled = 0; t.Tempered == nil { // whose points would move with the variables
+		if err := t.scan(); err != nil {
+			return err
+		}
 	}
 	scanned := t.used
 	r, sets, err := j.opt.Method.design(t)

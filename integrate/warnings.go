@@ -34,6 +34,9 @@ func (j *job) warnings(e evidence) montecarlo.Warnings {
 			}
 		}
 	}
+	if j.overshot(e.values.Component(0).Max()) {
+		all = append(all, overshoot)
+	}
 	if j.findings.Diverges && !all.Has(montecarlo.WarnHeavyTails) {
 		all = append(all, montecarlo.Warning{Kind: montecarlo.WarnHeavyTails, Detail: "toward a limit of the box the mass does not die away, so the integral may not exist"})
 	}
@@ -70,8 +73,11 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 			j.total.chiSquarePerDoF(c))
 	}
 	if mass, _ := rule.Unseen(j.rule.Holdout, rule.ExtentOf(values), c); mass > 2*units.StdErr() {
+		if j.logScale.used {
+			mass /= values.Mean()
+		}
 		warn(WarnNeglected, "training saw about %.1g of the integral where no final point fell; split the box or the integrand, or raise MaxEvals",
-			j.domain.TimesVolume(mass))
+			j.scaled(mass, &j.rule))
 	}
 	// Unequal weights lengthen the tails of any integrand, so there they count
 	// only if the variance rests on few points too. Within strata it rests on the gaps.

@@ -37,6 +37,9 @@ func Design(t *train.Trainer) (rule.Rule, int64, error) {
 	// Two candidates have two turns: an early one where they may win outright, and
 	// a late one if they may yet beat the others.
 	surrogate, mixture := new(highOrder), new(transported)
+	if t.Tempered != nil { // a narrow peak, which the others may not even see
+		return design(t, mixture, separable{})
+	}
 	return design(t, surrogate, mixture, separable{}, mixture, subdivided{}, surrogate)
 }
 

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
-	"github.com/montecarlo/montecarlo/internal/transport"
 	"github.com/montecarlo/montecarlo/qmc"
 )
 
@@ -26,6 +25,8 @@ func transportSuits(s *search) bool {
 func (c *transported) wanted(s *search) bool {
 	best, forecast := s.best()
 	switch c.turns++; {
+	case s.Tempered != nil:
+		return !c.tried
 	case c.alone: // unless the integrand is flat, or there are too few points for a covariance
 		return (s.uniform.MeanSize(0) == 0 || newPilot(s.uniform).spread >= flatSpread) && s.Budget >= leastPerAxis*int64(s.Dim)
 	case c.tried || !transportSuits(s) || s.settled() || forecast <= s.good():
@@ -48,17 +49,16 @@ func (c *transported) fit(s *search) (*fit, error) {
 		return nil, nil
 	}
 	c.tried = true
-	t := transport.NewTrainer(transport.Config{
-		Dim: s.Dim, Space: transport.Cube, Seed: s.Seed(), Budget: min(int64(transportShare*float64(s.Left())), mostTransportValues/int64(s.Width)),
-	})
-	signal := newSignal(s)
-	t.Start(s.uniform.U, signal.logs(s.uniform.Values))
-	for x := t.Ask(); x != nil; x = t.Ask() {
-		values, err := s.Evaluate(x)
+	t, err := s.Tempered, error(nil)
+	if t == nil {
+		signal := newSignal(s)
+		t, err = temper(s.Trainer, int64(transportShare*float64(s.Left())), s.uniform.U, signal.logs(s.uniform.Values), func(u []float64) ([]float64, error) {
+			values, err := s.Evaluate(u)
+			return signal.logs(values), err
+		})
 		if err != nil {
 			return nil, err
 		}
-		t.Tell(signal.logs(values))
 	}
 	set := func(size int64) rule.Rule {
 		r := rule.NewSequence(qmc.KindSobolOwen, size)

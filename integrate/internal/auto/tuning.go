@@ -82,6 +82,14 @@ const (
 	evenGain = 15
 )
 
+// The search for the scale of a logarithm starts from one part in so many of the
+// budget, or more of a small one. Tempering takes the cube of the dimension in time.
+const (
+	locateParts                   = 64
+	smallLocateParts, smallLocate = 8, 256
+	maxLocateDim                  = 256
+)
+
 // Subdivision.
 const (
 	leastSubdivided = 2048 // points left, below which it gains nothing

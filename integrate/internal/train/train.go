@@ -9,6 +9,7 @@ import (
 	"errors"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/internal/transport"
 )
 
 // ErrBreakdown is the error of [Evaluator.Try].
@@ -43,6 +44,8 @@ type Trainer struct {
 	Budget     int64 // for training and the final sets together
 	Tolerance  bool  // the run stops on a tolerance
 	Controls   int   // the last so many values are control variates
+	// Tempered, unless nil, is a mixture that has been fitted to the integrand already.
+	Tempered *transport.Trainer
 }
 
 // These bound a probe, and so the memory of training and its checkpoints.
