@@ -10,6 +10,7 @@ import (
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
 	"github.com/montecarlo/montecarlo/optimize/internal/local"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
@@ -19,12 +20,16 @@ import (
 // one can replay. Raise Revision whenever a solver would visit other points.
 var minimizeFormat = checkpoint.Format{Kind: "optimize.Minimize", Layout: 2, Revision: 2}
 
+// searchKind is the kind of a [Search]'s file, which ends with its open trials.
+const searchKind = "optimize.Search"
+
 func init() {
 	checkpoint.RegisterName[Auto]("optimize.Auto")
 	checkpoint.RegisterName[Anneal]("optimize.Anneal")
 	checkpoint.RegisterName[BeeColony]("optimize.BeeColony")
 	checkpoint.RegisterName[CMAES]("optimize.CMAES")
 	checkpoint.RegisterName[CrossEntropy]("optimize.CrossEntropy")
+	checkpoint.RegisterName[Custom]("optimize.Custom")
 	checkpoint.RegisterName[DifferentialEvolution]("optimize.DifferentialEvolution")
 	checkpoint.RegisterName[Genetic]("optimize.Genetic")
 	checkpoint.RegisterName[ParticleSwarm]("optimize.ParticleSwarm")
@@ -44,6 +49,10 @@ func (o *Options) adoptDefaults(file *checkpoint.File) {
 	if o.RelTol > 0 || o.AbsTol > 0 {
 		checkpoint.Adopt(file, "Patience", &o.Patience)
 	}
+	if o.constraints() > 0 {
+		checkpoint.Adopt(file, "ConstraintTol", &o.ConstraintTol)
+		o.ConstraintTol = cmp.Or(o.ConstraintTol, defaultConstraintTol)
+	}
 }
 
 // load resumes the search from the file, or creates that.
@@ -53,8 +62,12 @@ func (d *driver) load(file *checkpoint.File, box montecarlo.Box) error {
 		"Maximize": d.Rules.Maximize, "Box": box, "Method": o.Method, "Start": o.Start, "Integer": o.Integer, "Polish": o.Polish, "NoFinalCheck": o.NoFinalCheck,
 		"MaxEvals": d.Rules.MaxEvals, "Target": o.Target, "Patience": d.Rules.Patience,
 		"RelTol": o.RelTol, "AbsTol": o.AbsTol, "Seed": o.Seed, "Trace": o.Trace,
+		"Inequalities": len(o.Inequalities), "Equalities": len(o.Equalities), "ConstraintTol": o.ConstraintTol,
 	} {
 		settings.Add(name, value)
+	}
+	if c, ok := d.solver.(*customSolver); ok && c.stored == nil {
+		return field.Bad("the Solver", fmt.Sprintf("a %T", c.solver), "one with MarshalBinary and UnmarshalBinary, for a Checkpoint")
 	}
 	d.KeepJournal(d.codeSnapshot)
 	if err := d.Journal.TakeSnapshot(); err != nil {
@@ -66,7 +79,7 @@ func (d *driver) load(file *checkpoint.File, box montecarlo.Box) error {
 
 func (d *driver) codeSnapshot(c *checkpoint.Codec) {
 	c.Int(&d.phase, phaseStart, phaseMethod)
-	c.Int64(&d.nextEarly)
+	search.CodeCounts(c, &d.nextEarly, &d.aliveEvals, &d.aliveNaNs)
 	d.check.Code(c)
 	if c.Floats(d.typical); c.Loading() && c.Check(check.AllFinite(d.typical), "a scale is not finite") {
 		d.applyScale()
@@ -87,7 +100,7 @@ func (d *driver) codeFile(c *checkpoint.Codec) {
 	}
 	record := d.Search
 	if c.Loading() {
-		d.loaded = search.New(d.Pool, d.Unscaled, search.Problem{}, d.Rules, d.Seed)
+		d.loaded = search.New(d.Pool, d.Unscaled, d.problem, d.Rules, d.Seed)
 	}
 	if c.Loading() || d.behind() {
 		record = d.loaded
@@ -99,6 +112,9 @@ func (d *driver) codeFile(c *checkpoint.Codec) {
 	}
 	if c.Text((*string)(&stop)); stop == "" {
 		d.Journal.Code(c)
+		if d.caller != nil {
+			d.caller.codeTrials(c)
+		}
 	}
 	switch {
 	case !c.Loading() || !c.Check(true, ""):
@@ -115,7 +131,7 @@ func (d *driver) codeFile(c *checkpoint.Codec) {
 // reason for stopping makes it the result.
 func (d *driver) goOnFromRecord(c *checkpoint.Codec, stop montecarlo.StopReason) {
 	d.TakeRecord(d.loaded)
-	if d.Journal.Entries = nil; stop != "" {
+	if d.Journal.Clear(); stop != "" {
 		d.Stop, d.phase = stop, phaseDone
 		return
 	}
@@ -189,10 +205,10 @@ func (d *driver) checkResumed() error {
 	if d.loaded == nil || d.phase == phaseDone {
 		return nil
 	}
-	if err := d.Journal.File.Writable(); err != nil {
+	if err := d.Journal.File.Writable(); err != nil || d.caller != nil {
 		return err
 	}
-	if now, changed := d.Changed(d.loaded); changed {
+	if now, changed := d.loaded.Changed(); changed {
 		return fmt.Errorf("checkpoint %s: %w: the function has changed: it was %v at %s and is now %v; remove the file to start afresh",
 			d.opt.Checkpoint.Path, montecarlo.ErrInvalid, d.loaded.Value(), showPoint(d.loaded.Point, 7), now)
 	}

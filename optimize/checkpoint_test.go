@@ -21,7 +21,7 @@ func testDriver(ctx context.Context, t testing.TB, f func([]float64) float64, bo
 	pool, err := run.NewPool(ctx, 1)
 	require.NoError(t, err)
 	t.Cleanup(pool.Close)
-	d, err := newDriver(pool, search.Problem{F: f}, box, opt, false)
+	d, err := newDriver(pool, f, box, opt, false, nil)
 	require.NoError(t, err)
 	return d
 }

@@ -36,7 +36,7 @@ func runPoints(ctx context.Context, f func([]float64) float64, box montecarlo.Bo
 		if f == nil {
 			return errNoFunction
 		}
-		d, err := newDriver(pool, search.Problem{F: f, Callback: opt.Callback}, box, opt, maximize)
+		d, err := newDriver(pool, f, box, opt, maximize, nil)
 		if err != nil {
 			return err
 		}
@@ -54,10 +54,14 @@ func runPoints(ctx context.Context, f func([]float64) float64, box montecarlo.Bo
 // A driver takes a search through its phases.
 type driver struct {
 	*search.Search
-	opt    Options
-	solver search.Solver
-	phase  int
+	opt     Options
+	problem search.Problem
+	caller  *Search // or nil
+	solver  search.Solver
+	phase   int
 	checks
+	// The counts when the function last gave something other than NaN.
+	aliveEvals, aliveNaNs int64
 	// loaded holds the record of the checkpoint that was resumed, or is nil. It is
 	// ahead of the search until the journal has been replayed.
 	loaded *search.Search
@@ -70,20 +74,30 @@ const (
 )
 
 // newDriver returns a driver whose checkpoint, if it has one, is open and loaded.
-func newDriver(pool *run.Pool, problem search.Problem, box montecarlo.Box, opt Options, maximize bool) (*driver, error) {
+// The caller is nil unless the user evaluates the points.
+func newDriver(pool *run.Pool, f func([]float64) float64, box montecarlo.Box, opt Options, maximize bool, caller *Search) (*driver, error) {
 	space, err := search.NewSpace(box, opt.Start, opt.Integer)
-	if err := cmp.Or(field.Optional("Method", opt.Method, "a method"), err, opt.rules(space.Dim, maximize).Check()); err != nil {
+	if err := cmp.Or(field.Optional("Method", opt.Method, "a method"), err, opt.rules(space.Dim, maximize).Check(), opt.checkConstraints()); err != nil {
 		return nil, err
 	}
 	if opt.Method == nil {
 		opt.Method = Auto{}
 	}
-	file, err := minimizeFormat.Open(opt.Checkpoint)
+	format := minimizeFormat
+	if caller != nil {
+		format.Kind = searchKind
+	}
+	file, err := format.Open(opt.Checkpoint)
 	if err != nil {
 		return nil, err
 	}
 	opt.adoptDefaults(file)
-	d := &driver{Search: search.New(pool, space, problem, opt.rules(space.Dim, maximize), opt.Seed), opt: opt}
+	d := &driver{opt: opt, caller: caller}
+	d.problem = search.Problem{F: f, Inequalities: opt.Inequalities, Equalities: opt.Equalities, ConstraintTol: opt.ConstraintTol, Callback: opt.Callback}
+	if caller != nil {
+		d.problem.Await = caller.await
+	}
+	d.Search = search.New(pool, space, d.problem, opt.rules(space.Dim, maximize), opt.Seed)
 	d.holdBackPolish(d.Search)
 	d.planChecks()
 	if err = d.newSolver(); err == nil && file != nil {
@@ -99,7 +113,7 @@ func newDriver(pool *run.Pool, problem search.Problem, box montecarlo.Box, opt O
 func (d *driver) run() error {
 	finished := d.phase == phaseDone
 	for d.phase != phaseDone && !d.Halted() && d.Err == nil {
-		if d.advance(); d.phase != phaseDone && d.Err == nil && d.Journal.Long() {
+		if d.advance(); d.phase != phaseDone && d.Err == nil && d.Journal.SnapshotIsDue() {
 			d.Fail(d.Journal.TakeSnapshot())
 		}
 	}
@@ -122,13 +136,16 @@ func (d *driver) run() error {
 func (d *driver) advance() {
 	switch {
 	case d.phase == phaseStart:
-		tryStart(d.Search)
+		if tryStart(d.Search); d.Constrained() && d.automatic && d.Start == nil && d.Dim > 0 {
+			d.Begin(make([]float64, d.Dim)) // for the first check to set out from
+		}
 		d.phase = phaseMethod
 	case d.Stop != "":
 	case d.checkIsDue():
 		d.runCheck()
 	default:
 		d.solver.Step()
+		d.endIfDead()
 	}
 	if !d.Over() {
 		return
@@ -136,6 +153,23 @@ func (d *driver) advance() {
 	if d.lastCheck(); d.Err == nil {
 		d.warn()
 		d.phase = phaseDone
+	}
+}
+
+// A function may have died if it gives nothing but NaN for so many evaluations:
+// after a finite value, or for each coordinate if there has been none.
+const deadAfterValue, deadPerDim = 100, 1000
+
+// endIfDead fails the search if the function gives NaN even at the best point.
+func (d *driver) endIfDead() {
+	switch n := d.Evals - d.aliveEvals; {
+	case d.Over():
+	case n > d.NaNs-d.aliveNaNs || n >= deadAfterValue && d.Feasible() && d.Reevaluate():
+		d.aliveEvals, d.aliveNaNs = d.Evals, d.NaNs
+	case n >= deadAfterValue && d.Feasible():
+		d.Fail(fmt.Errorf("%w: the function has given NaN %d times in a row, and now does so at the best point too", montecarlo.ErrNotFinite, n))
+	case n >= deadPerDim*int64(d.Dim):
+		d.Fail(fmt.Errorf("%w: the function gave NaN at all %d points tried; give a feasible Start, or return +Inf where a point is infeasible", montecarlo.ErrNotFinite, n))
 	}
 }
 
@@ -149,8 +183,12 @@ func tryStart(s *search.Search) {
 }
 
 func (d *driver) result() Result {
-	r := Result{F: d.Value(), Evals: d.Calls(), Infeasible: d.Infeasible, Stop: d.Stop, Warnings: d.AllWarnings(), Trace: traceOf(&d.Budget)}
-	if d.Feasible() {
+	r := Result{Evals: d.Calls(), Infeasible: d.Infeasible, Stop: d.Stop, Warnings: d.AllWarnings(), Trace: traceOf(&d.Budget)}
+	if r.F, r.Violation = d.Outcome(); d.Feasible() {
+		if !d.Satisfied() {
+			r.Warnings = append(r.Warnings, montecarlo.Warning{Kind: WarnInfeasible, Detail: fmt.Sprintf(
+				"no point satisfied the constraints; the nearest breaks %s by %.3g; see that they agree, or raise MaxEvals or ConstraintTol", d.MostViolated(), r.Violation)})
+		}
 		r.X = slices.Clone(d.Point)
 	}
 	return r

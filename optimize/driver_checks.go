@@ -46,11 +46,14 @@ func (d *driver) holdBackPolish(s *search.Search) {
 func (d *driver) planChecks() {
 	m, ok := d.opt.Method.(literalMethod)
 	d.scales = !ok || !m.literal()
-	d.automatic = d.scales && !d.opt.NoFinalCheck
+	d.automatic = (d.scales || d.Constrained()) && !d.opt.NoFinalCheck
 	d.check, d.nextEarly = local.NewCheck(d.Search), firstCheckPerDim*int64(d.Dim)
 	switch d.opt.Method.(type) {
 	case Auto, *Auto:
 		d.eager = true
+	}
+	if d.Constrained() { // the sooner a method has a feasible point, the better
+		d.eager, d.nextEarly = true, 1
 	}
 	if d.automatic && !d.opt.Polish {
 		d.PauseAt = d.Limit - max(d.Limit/finalShare, 1)
@@ -77,7 +80,7 @@ func (d *driver) checkIsDue() bool {
 	case d.Evals < d.nextEarly:
 		return false
 	}
-	d.nextEarly = d.Evals * checkGrowth
+	d.nextEarly = max(d.Evals*checkGrowth, firstCheckPerDim*int64(d.Dim))
 	return !d.check.Settled() && (d.eager || !d.suitsScale(func(i int) float64 { return math.Abs(d.Point[d.Free[i]]) }))
 }
 
@@ -93,7 +96,7 @@ func (d *driver) suitsScale(magnitude func(i int) float64) bool {
 // runCheck checks the best point. If that shows the space to be of the wrong scale,
 // and there is time, the method starts again in a better one.
 func (d *driver) runCheck() {
-	if d.check.Run(d.inFinalPart()); d.Over() || d.inFinalPart() || d.suitsScale(d.check.Magnitude) {
+	if d.check.Run(d.inFinalPart()); d.Over() || d.inFinalPart() || d.Constrained() || d.suitsScale(d.check.Magnitude) {
 		return
 	}
 	// If one parameter has turned out to be tiny beside its limit, then others that
@@ -147,7 +150,7 @@ func afterMethod(s *search.Search, polish bool, run func()) {
 
 // conclusive reports whether a search that stopped for this reason has all that was asked for.
 func conclusive(reason montecarlo.StopReason) bool {
-	return reason == StopTarget || reason == StopCallback || reason == StopFixed
+	return reason == StopTarget || reason == StopCallback || reason == StopFixed || reason == StopExhausted
 }
 
 // warn adds the warnings of a search that has ended.
@@ -157,7 +160,7 @@ func (d *driver) warn() {
 	if !settled || d.Evals < d.Rules.Patience {
 		d.warnOfTolerance()
 	}
-	if !d.Feasible() || conclusive(d.Stop) || d.Best == d.Worst {
+	if !d.Satisfied() || conclusive(d.Stop) || d.Best == d.Worst {
 		return
 	}
 	checked := d.automatic || d.opt.Polish

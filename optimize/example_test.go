@@ -266,3 +266,20 @@ func ExampleCrossEntropy() {
 	fmt.Printf("%.3f at %.2f\n", r.F, r.X)
 	// Output: 0.000 at [1.00 2.00]
 }
+
+// The can of one litre that takes the least metal, and is at most 10 cm high.
+func ExampleMinimize_constraints() {
+	metal := func(x []float64) float64 { return 2 * math.Pi * x[0] * (x[0] + x[1]) }
+	volume := func(x []float64) float64 { return math.Pi*x[0]*x[0]*x[1] - 1000 }
+	height := func(x []float64) float64 { return x[1] - 10 }
+	r, err := optimize.Minimize(context.Background(), metal, montecarlo.Cube(2, 1, 50), optimize.Options{
+		Equalities:   []func([]float64) float64{volume},
+		Inequalities: []func([]float64) float64{height},
+		MaxEvals:     1000,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("radius %.2f, height %.2f, feasible: %t\n", r.X[0], r.X[1], r.Violation <= 1e-8)
+	// Output: radius 5.64, height 10.00, feasible: true
+}

@@ -2,8 +2,11 @@ package optimize
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/optimize/internal/field"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
@@ -17,6 +20,14 @@ type Options struct {
 	// Integer marks the coordinates that take whole values only. It is empty,
 	// or has one entry for each coordinate.
 	Integer []bool
+
+	// Inequalities must be 0 or less, and Equalities 0, to within ConstraintTol,
+	// which is 1e-8 if left at zero. They are called wherever the function is,
+	// and that is also called where they are broken. Every method ranks the points
+	// that satisfy them first, and a local search follows their gradients.
+	Inequalities, Equalities []func(x []float64) float64
+	ConstraintTol            float64
+
 	// Polish holds back up to a tenth of the budget, to end with a local search
 	// from the best point. It is for [RandomSearch] and for [Anneal] with moves of
 	// your own, which have no final check.
@@ -63,7 +74,22 @@ const (
 	defaultEvalsPerDim    = 10_000
 	maxDefaultEvals       = 1_000_000
 	defaultPatiencePerDim = 1000
+	defaultConstraintTol  = 1e-8
+	maxConstraints        = 10_000
 )
+
+func (o Options) checkConstraints() error {
+	isNil := func(f func([]float64) float64) bool { return f == nil }
+	if i := slices.IndexFunc(o.Inequalities, isNil); i >= 0 {
+		return field.Bad(fmt.Sprintf("Inequalities[%d]", i), "nil", "a function")
+	}
+	if i := slices.IndexFunc(o.Equalities, isNil); i >= 0 {
+		return field.Bad(fmt.Sprintf("Equalities[%d]", i), "nil", "a function")
+	}
+	return cmp.Or(field.NonNegative("ConstraintTol", o.ConstraintTol), field.Between("the number of constraints", o.constraints(), 0, maxConstraints))
+}
+
+func (o Options) constraints() int { return len(o.Inequalities) + len(o.Equalities) }
 
 // rules returns the rules for stopping, with the defaults for so many free coordinates.
 func (o Options) rules(dim int, maximize bool) search.Rules {

@@ -15,17 +15,25 @@ const (
 	StopFinalTemp montecarlo.StopReason = search.StopFinalTemp
 	StopCallback  montecarlo.StopReason = search.StopCallback
 	StopFixed     montecarlo.StopReason = search.StopFixed
+	StopExhausted montecarlo.StopReason = search.StopExhausted // of a grid of integers
+	StopSolver    montecarlo.StopReason = search.StopSolver    // of a [Custom] method
 )
 
 // WarnUnbounded says that the best point ran away in a direction in which the box
 // has no limit, so that the function may have no optimum.
 const WarnUnbounded montecarlo.WarningKind = "unbounded"
 
+// WarnInfeasible says that no point was found that satisfies the constraints.
+const WarnInfeasible montecarlo.WarningKind = "infeasible"
+
 // A Result is the best point that a search saw. No search can prove it to be
 // the global optimum.
 type Result struct {
 	X []float64 // nil if no point had a finite value
 	F float64   // the value at X, or NaN if there is no X
+	// Violation is the most that X breaks any constraint by. If no point was within
+	// [Options.ConstraintTol], X is the nearest, and there is a [WarnInfeasible].
+	Violation float64
 
 	Evals      int64 // calls of the function
 	Infeasible int64 // those of them that gave NaN or an infinity

@@ -8,6 +8,7 @@
 //
 //	go run ./optimization -set suite -seeds 100
 //	go run ./optimization -set heldout -method all -seeds 20
+//	go run ./optimization -set constrained -seeds 100
 package main
 
 import (
@@ -53,12 +54,22 @@ var scipy = map[string]float64{
 	"rosenbrock-10": 3566, "rastrigin-10": 5326, "ackley-10": 6161, "rastrigin-turned-4": 102633,
 }
 
-var sets = map[string]func() []testfunc.Objective{
-	"suite": testfunc.Objectives, "development": development, "heldout": heldOut,
+var sets = map[string]func() []testfunc.Constrained{
+	"suite": unconstrained(testfunc.Objectives), "development": unconstrained(development), "heldout": unconstrained(heldOut),
+	"constrained": constrained,
+}
+
+func unconstrained(set func() []testfunc.Objective) func() []testfunc.Constrained {
+	return func() (problems []testfunc.Constrained) {
+		for _, p := range set() {
+			problems = append(problems, testfunc.Constrained{Objective: p})
+		}
+		return problems
+	}
 }
 
 var (
-	setName    = flag.String("set", "suite", "the problems: suite, development or heldout")
+	setName    = flag.String("set", "suite", "the problems: suite, development, heldout or constrained")
 	only       = flag.String("only", "", "a regular expression for the problems to run")
 	methodName = flag.String("method", "Auto", "methods, separated by commas, or all")
 	seeds      = flag.Uint64("seeds", 20, "runs of each problem")
@@ -82,11 +93,11 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	report(slices.DeleteFunc(set(), func(p testfunc.Objective) bool { return !pattern.MatchString(p.Name) }), chosen)
+	report(slices.DeleteFunc(set(), func(p testfunc.Constrained) bool { return !pattern.MatchString(p.Name) }), chosen)
 }
 
 // report prints a Markdown table.
-func report(problems []testfunc.Objective, chosen []method) {
+func report(problems []testfunc.Constrained, chosen []method) {
 	fmt.Print("| Problem |")
 	for _, m := range chosen {
 		fmt.Printf(" %s |", m.name)
@@ -122,7 +133,10 @@ func printRow(name string, values []float64, format func(float64) string) {
 }
 
 // measure returns the share of runs that succeed, and the evaluations per success.
-func measure(p testfunc.Objective, m method) (rate, cost float64) {
+func measure(p testfunc.Constrained, m method) (rate, cost float64) {
+	if len(p.Inequalities)+len(p.Equalities) > 0 {
+		return measureConstrained(p, m)
+	}
 	var successes, spent float64
 	target := *scale * (p.Min + tolerance)
 	for seed := range *seeds {

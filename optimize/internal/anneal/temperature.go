@@ -39,7 +39,7 @@ func (t *temperatureEstimator) estimate() float64 {
 	}
 	t.rounds++
 	s.EvalAll(t.values, t.points)
-	higher := slices.DeleteFunc(t.values, func(y float64) bool { return y == s.Best || y == infinity })
+	higher := slices.DeleteFunc(t.values, func(y float64) bool { return y == s.Best || y == infinity || s.Satisfied() && !s.Satisfies(y) })
 	if len(higher) == 0 {
 		return 0
 	}

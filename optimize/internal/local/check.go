@@ -27,6 +27,9 @@ const (
 	// So do all of them together, if one is larger than this.
 	largeValue = 1e4
 
+	// guessedStep is the first step in sides that were not measured.
+	guessedStep = 0.1
+
 	// A step kinkRatio times shorter changes a smooth minimum kinkRatio² times
 	// less, and a kink only kinkRatio times less.
 	kinkRatio = 16
@@ -55,7 +58,7 @@ const (
 type Check struct {
 	s       *search.Search
 	space   search.Space
-	descent *LBFGS
+	descent Descent
 	cmaes   *population.CMAES
 
 	settled  []float64 // the last point that passed, in the user's form
@@ -120,7 +123,7 @@ func (c *Check) Run(thorough bool) {
 		until = 2*c.s.Evals + earlyEvals*int64(c.s.Dim)
 	}
 	if c.descent == nil {
-		c.descent = NewLBFGS(c.s)
+		c.descent = NewDescent(c.s)
 	}
 	clear(c.lengths)
 	c.s.Within(c.space, func() {
@@ -144,18 +147,22 @@ func (c *Check) descend(until int64) bool {
 			c.tryDecades(0, s.Dim)
 		}
 		for i := 0; i < s.Dim && !s.Over(); i++ {
-			if !s.Integer[i] {
+			switch {
+			case s.Integer[i]:
+			case s.Constrained():
+				c.guess(i, round%2 == 1)
+			default:
 				c.measure(i)
 			}
 		}
-		c.descent.Run(c.x, s.Begin(c.x), 1/lengthsPerSide)
+		c.descent.Run(c.x, s.Begin(c.x), c.firstStep())
 		if quiet++; c.movedFrom(c.from, y) {
 			quiet = 0
 		}
 		if s.Over() {
 			return quiet > 0 && (round > 0 || s.Evals-evals >= tellingEvals*int64(s.Dim))
 		}
-		if !c.gainedOn(y) {
+		if !c.gainedOn(y) && (round > 0 || !s.Constrained()) {
 			break
 		}
 		if quiet == 0 && s.Evals >= until {
@@ -169,6 +176,25 @@ func (c *Check) descend(until int64) bool {
 		}
 	}
 	return true
+}
+
+func (c *Check) firstStep() float64 {
+	if c.s.Constrained() {
+		return guessedStep
+	}
+	return 1.0 / lengthsPerSide
+}
+
+// guess sets the side of coordinate i where constraints leave no room to measure
+// it: by the box, or relative to the coordinate's value.
+func (c *Check) guess(i int, relative bool) {
+	s := c.s
+	v := math.Abs(s.BestX[i])
+	side := max(s.Unscaled.Reach(i, v), min(v, s.Upper[i]-s.Lower[i]))
+	if relative && v > 0 {
+		side = min(side, v/guessedStep)
+	}
+	s.Side[i] = side
 }
 
 // probe evaluates the points h either way from the best along axis i. It returns

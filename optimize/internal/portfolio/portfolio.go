@@ -77,7 +77,7 @@ type portfolio struct {
 	s     *search.Search
 	usage []usage
 
-	descent      *local.LBFGS
+	descent      local.Descent
 	coordinates  *local.CoordinateSearch
 	ipop         *population.IPOP
 	cmaes        *population.CMAES
@@ -96,7 +96,7 @@ func New(s *search.Search) search.Solver {
 	size, _ := population.Size(s, "", 0, population.UsualDifferential(s.Dim), 4) // only a given size can be refused
 	n := min(2+s.Dim, maxSample)
 	p := &portfolio{
-		s: s, descent: local.NewLBFGS(s), coordinates: local.NewCoordinateSearch(s),
+		s: s, descent: local.NewDescent(s), coordinates: local.NewCoordinateSearch(s),
 		ipop:  population.NewIPOP(s, 2*population.UsualOffspring(s.Dim), population.UsualSigma),
 		cmaes: population.NewCMAES(s), differential: population.DifferentialEvolution{Population: size}.Solver(s),
 		points: search.NewPoints(n, s.Dim), values: make([]float64, n), before: make([]float64, s.Dim),

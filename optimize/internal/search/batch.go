@@ -93,36 +93,48 @@ func (b *Budget) Evaluate(batch *Batch, values []float64) (best int) {
 
 // EvalAll is Eval for points that do not depend on each other.
 func (s *Search) EvalAll(values []float64, points [][]float64) {
-	n := s.allow(values[:len(points)])
-	for _, x := range points[:n] {
+	for _, x := range points {
 		s.Clip(x)
 	}
-	i := 0
-	for ; i < n && s.Err == nil && (len(s.lent) == 1 || s.Journal.Replaying()); i++ {
-		values[i] = s.EvalInside(points[i])
-	}
-	if i < n && s.Err == nil {
-		s.evalInParallel(values[i:n], points[i:n])
+	if s.grid != nil {
+		s.evalOnGrid(values, points)
+	} else {
+		s.evalEach(values, points)
 	}
 }
 
-func (s *Search) evalInParallel(values []float64, points [][]float64) {
+func (s *Search) evalEach(values []float64, points [][]float64) {
+	i, n := 0, s.allow(values[:len(points)])
+	s.reserveOutputs(n)
+	for ; i < n && s.Err == nil && (len(s.lent) == 1 || s.Journal.Replaying()); i++ {
+		if s.watched || !s.plain {
+			values[i] = s.evalFirst(points[i:n], i)
+		} else {
+			values[i] = s.EvalInside(points[i])
+		}
+	}
+	if i < n && s.Err == nil {
+		s.evalInParallel(values[i:n], points[i:n], i)
+	}
+}
+
+func (s *Search) evalInParallel(values []float64, points [][]float64, firstRow int) {
 	if s.watched && !s.poll() {
 		return
 	}
-	s.points = points
+	s.points, s.firstRow = points, firstRow
 	err := s.batch.run(s.Pool, values)
 	unbroken := true
 	for i, status := range s.batch.status {
 		if unbroken = unbroken && status == returned; unbroken {
-			s.Journal.note(points[i], values[i])
+			s.Journal.note(points[i], values[i], s.Outputs(firstRow+i))
 		}
 		switch {
 		case status == notCalled:
 		case status == dropped || s.Err != nil: // a single worker would have stopped before this point
 			s.Dropped++
 		case !s.Ordinary(values[i]):
-			values[i] = s.attend(points[i], values[i])
+			values[i] = s.attend(points[i], values[i], s.Outputs(firstRow+i))
 		}
 	}
 	s.Fail(err)

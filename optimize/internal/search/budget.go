@@ -22,6 +22,8 @@ const (
 	StopFinalTemp montecarlo.StopReason = "final temperature reached"
 	StopCallback  montecarlo.StopReason = "stopped by the callback"
 	StopFixed     montecarlo.StopReason = "every coordinate is fixed"
+	StopExhausted montecarlo.StopReason = "every point was tried"
+	StopSolver    montecarlo.StopReason = "the solver has finished"
 )
 
 var infinity = math.Inf(1)
@@ -144,6 +146,7 @@ type Budget struct {
 	Worker       *run.Worker // the one that the search runs on
 
 	sign     float64
+	ceiling  float64 // values from here up stand for broken constraints
 	target   float64 // NaN if there is none
 	alarm    int64   // the next count of evaluations at which a rule applies
 	reporter *run.Reporter
@@ -154,7 +157,7 @@ func NewBudget(pool *run.Pool, rules Rules) Budget {
 	b := Budget{
 		Record: Record{Best: infinity, Worst: -infinity, mark: infinity, History: newTrace(rules.Trace)},
 		Rules:  rules, Limit: rules.MaxEvals, Pool: pool, Worker: pool.Caller(),
-		sign: 1, target: math.NaN(), reporter: run.NewReporter(rules.Progress),
+		sign: 1, ceiling: infinity, target: math.NaN(), reporter: run.NewReporter(rules.Progress),
 	}
 	if rules.Maximize {
 		b.sign = -1
@@ -242,7 +245,7 @@ func (b *Budget) Tolerance() float64 { return max(b.Rules.AbsTol, b.Rules.RelTol
 func (b *Budget) AboveTarget() float64 { return b.Best - b.target }
 
 func (b *Budget) checkTarget() {
-	if b.Best <= b.target && b.Feasible() {
+	if b.Best <= b.target && b.Satisfied() {
 		b.End(StopTarget)
 	}
 }
@@ -301,9 +304,15 @@ func (b *Budget) Append(next *Budget) bool {
 	return true
 }
 
+// Satisfies reports whether y is the finite value of a point that breaks no constraint.
+func (b *Budget) Satisfies(y float64) bool { return y < b.ceiling }
+
+// Satisfied reports whether the best value is such a one.
+func (b *Budget) Satisfied() bool { return b.Satisfies(b.Best) }
+
 // Value returns the best value as the user's function gave it, or NaN.
 func (b *Budget) Value() float64 {
-	if !b.Feasible() {
+	if !b.Satisfied() {
 		return math.NaN()
 	}
 	return b.sign * b.Best
@@ -325,7 +334,14 @@ func (b *Budget) Report() {
 }
 
 // Trace returns the history, with the user's values, or nil if none was kept.
-func (b *Budget) Trace() []TracePoint { return b.History.finish(b.moment(), b.sign) }
+func (b *Budget) Trace() []TracePoint { return b.History.finish(b.moment(), b.userValue) }
+
+func (b *Budget) userValue(y float64) float64 {
+	if y >= b.ceiling {
+		y = infinity
+	}
+	return b.sign * y
+}
 
 // AllWarnings returns the warnings that were added, and those that follow from
 // the record.
@@ -334,7 +350,7 @@ func (b *Budget) AllWarnings() montecarlo.Warnings {
 	if b.NaNs > 0 {
 		r.Warn(montecarlo.WarnNotFinite, "%d of %d evaluations gave NaN, and were taken as infeasible", b.NaNs, b.Evals)
 	}
-	if b.Evals > 1 && b.Best == b.Worst {
+	if b.Evals > 1 && b.Best == b.Worst && b.Satisfied() {
 		r.Warn(montecarlo.WarnNoVariation, "the function seems flat: the search met no finite value but %v; a narrow optimum may have been missed", b.Value())
 	}
 	return r.Warnings

@@ -15,9 +15,11 @@ type Journal struct {
 	SaveFailed bool
 	Snapshot   []byte
 	Entries    []Entry
+	outputs    []float64 // of each entry in turn, if there are constraints
 
 	state   func(*checkpoint.Codec) // nil if no journal is kept
 	unsaved bool                    // there are new values
+	width   int                     // of an entry's outputs
 	next    int                     // entries from here on are yet to be replayed
 }
 
@@ -42,10 +44,24 @@ func (j *Journal) Code(c *checkpoint.Codec) {
 		c.Uint64(&e.Point)
 		c.Float(&e.Value)
 	})
+	if c.Layout() > 1 {
+		checkpoint.Slice(c, &j.outputs, c.Float)
+		c.Check(len(j.outputs) == j.width*len(j.Entries), "the journal lacks values of constraints")
+	}
 }
 
-// Long reports whether it is time for a new snapshot.
-func (j *Journal) Long() bool { return j.next >= entriesPerSnapshot }
+// SnapshotIsDue reports whether the journal has grown long beside a snapshot.
+func (j *Journal) SnapshotIsDue() bool {
+	const bytesPerEntry = 64 // so that a large state is not copied too often
+	return j.next >= max(entriesPerSnapshot, len(j.Snapshot)/bytesPerEntry)
+}
+
+// Clear drops every entry.
+func (j *Journal) Clear() { j.truncate(0) }
+
+func (j *Journal) truncate(n int) {
+	j.Entries, j.outputs, j.next = j.Entries[:n], j.outputs[:n*j.width], n
+}
 
 // TakeSnapshot must be called between steps. It drops the entries before it.
 func (j *Journal) TakeSnapshot() error {
@@ -57,6 +73,7 @@ func (j *Journal) TakeSnapshot() error {
 		return err
 	}
 	j.Snapshot = data
+	j.outputs = append(j.outputs[:0], j.outputs[j.next*j.width:]...)
 	j.Entries, j.next = append(j.Entries[:0], j.Entries[j.next:]...), 0
 	return nil
 }
@@ -76,21 +93,23 @@ func (j *Journal) Replaying() bool { return j.next < len(j.Entries) }
 // recall returns the next value, if there is one and it belongs to x. It may
 // not if the file comes from an architecture that rounds otherwise, and the
 // search then goes on from here without the rest.
-func (j *Journal) recall(x []float64) (float64, bool) {
+func (j *Journal) recall(x, outputs []float64) (float64, bool) {
 	if !j.Replaying() {
 		return 0, false
 	}
 	e := j.Entries[j.next]
 	if e.Point != hashPoint(x) {
-		j.Entries = j.Entries[:j.next]
+		j.truncate(j.next)
 		return 0, false
 	}
+	copy(outputs, j.outputs[j.next*j.width:])
 	j.next++
 	return e.Value, true
 }
 
-func (j *Journal) note(x []float64, y float64) {
+func (j *Journal) note(x []float64, y float64, outputs []float64) {
 	if j.state != nil {
+		j.outputs = append(j.outputs, outputs...)
 		j.Entries = append(j.Entries, Entry{hashPoint(x), y})
 		j.next++
 		j.unsaved = true

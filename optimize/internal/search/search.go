@@ -20,10 +20,15 @@ type Solver interface {
 	Code(c *checkpoint.Codec)
 }
 
-// A Problem is the user's functions.
+// A Problem is the user's functions. All but F may be nil.
 type Problem struct {
-	F        func(x []float64) float64
-	Callback func(x []float64, f float64) (stop bool) // or nil
+	F                        func(x []float64) float64
+	Inequalities, Equalities []func(x []float64) float64
+	ConstraintTol            float64
+	Callback                 func(x []float64, f float64) (stop bool)
+	// Await is called before each evaluation with its point, followed by any others
+	// that are sure to be evaluated next. It needs a pool of one worker.
+	Await func(points [][]float64)
 }
 
 // A Search evaluates points, and in doing so keeps the box, the budget and the
@@ -38,15 +43,20 @@ type Search struct {
 	Point    []float64 // the same as the user's function was given it
 	Journal  Journal
 
-	problem    Problem
-	lent       [][]float64 // each worker's copy of a point, which the function may change
-	batch      *Batch
-	points     [][]float64 // of the batch
-	watched    bool        // there is progress to report or a journal to keep
-	pace       pace
-	outerBestX []float64 // for Within
+	problem Problem
+	constraints
+	grid    *grid // nil unless every coordinate is an integer
+	watched bool  // an evaluation is more than a call of F
+	pace    pace
 	// unlocated is a value that an old checkpoint holds without its point, or +Inf.
 	unlocated float64
+
+	lent       [][]float64 // each worker's copy of a point, which the function may change
+	batch      *Batch
+	points     [][]float64  // of the batch
+	firstRow   int          // of their outputs
+	single     [1][]float64 // a batch of one
+	outerBestX []float64    // for Within
 }
 
 // New returns a search that has evaluated nothing.
@@ -58,13 +68,28 @@ func New(pool *run.Pool, space Space, problem Problem, rules Rules, seed uint64)
 	}
 	s.Rand.Seed(seed)
 	s.lent[0] = make([]float64, len(space.Template))
-	s.batch = NewBatch(func(w *run.Worker, i int) float64 {
-		if s.lent[w.ID] == nil { // made on first use, since a worker may never run
-			s.lent[w.ID] = make([]float64, len(s.Template))
-		}
-		return s.sign * s.problem.F(s.Expand(s.lent[w.ID], s.points[i]))
-	})
+	s.batch = NewBatch(func(w *run.Worker, i int) float64 { return s.call(w, s.points[i], s.Outputs(s.firstRow+i)) })
+	s.grid = newGrid(&space)
+	s.setConstraints()
+	s.watched = s.watched || s.Constrained() || problem.Await != nil
 	return s
+}
+
+// call returns the value to minimize at x, and if there are constraints fills in outputs.
+func (s *Search) call(w *run.Worker, x, outputs []float64) float64 {
+	if s.lent[w.ID] == nil { // made on first use, since a worker may never run
+		s.lent[w.ID] = make([]float64, len(s.Template))
+	}
+	lent := s.lent[w.ID]
+	y := s.sign * s.problem.F(s.Expand(lent, x))
+	if !s.Constrained() {
+		return y
+	}
+	outputs[0] = y
+	for j := 0; j < len(s.functions) && !w.Halted(); j++ {
+		outputs[1+j] = s.functions[j](s.Expand(lent, x))
+	}
+	return s.rankValue(outputs)
 }
 
 // SetSpace changes the coordinates in which points are given.
@@ -98,7 +123,12 @@ func (s *Search) Eval(x []float64) float64 {
 // EvalInside is Eval for a point of the box, in a search that has not stopped.
 func (s *Search) EvalInside(x []float64) float64 {
 	if s.watched || !s.plain {
-		return s.evalInFull(x)
+		s.single[0] = x
+		if s.grid != nil {
+			s.EvalAll(s.grid.single[:], s.single[:])
+			return s.grid.single[0]
+		}
+		return s.evalFirst(s.single[:], 0)
 	}
 	lent := s.lent[0][:len(x)]
 	for i, v := range x { // quicker than copy for a few coordinates
@@ -112,36 +142,44 @@ func (s *Search) EvalInside(x []float64) float64 {
 	if s.Ordinary(y) {
 		return y
 	}
-	return s.attend(x, y)
+	return s.attend(x, y, nil)
 }
 
-// evalInFull is EvalInside with all that a plain search need not pay for.
-func (s *Search) evalInFull(x []float64) float64 {
-	y, known := s.Journal.recall(x)
+// evalFirst evaluates the first of some points, as the given row of a batch, with
+// all that a plain search need not pay for.
+func (s *Search) evalFirst(points [][]float64, row int) float64 {
+	x, outputs := points[0], s.Outputs(row)
+	y, known := s.Journal.recall(x, outputs)
 	if !known {
 		if s.watched && s.pace.due() && !s.poll() {
 			return infinity
 		}
-		if y = s.sign * s.problem.F(s.Expand(s.lent[0], x)); s.Worker.Halted() {
+		if s.problem.Await != nil {
+			if s.problem.Await(points); s.Halted() {
+				return infinity
+			}
+		}
+		if y = s.call(s.Worker, x, outputs); s.Worker.Halted() {
 			s.Drop()
 			return infinity
 		}
-		s.Journal.note(x, y)
+		s.Journal.note(x, y, outputs)
 	}
 	if s.Ordinary(y) {
 		return y
 	}
-	return s.attend(x, y)
+	return s.attend(x, y, outputs)
 }
 
 // attend follows an evaluation that was not ordinary, and returns y as methods
 // are to see it.
-func (s *Search) attend(x []float64, y float64) float64 {
+func (s *Search) attend(x []float64, y float64, outputs []float64) float64 {
 	if y == -infinity {
 		s.Fail(fmt.Errorf("%w: the function is %v at %v, so it has no optimum", montecarlo.ErrNotFinite, s.sign*y, s.Expand(s.lent[0], x)))
 	}
 	y, best := s.Admit(y)
 	if best {
+		copy(s.bestOutputs, outputs)
 		s.improve(x)
 	}
 	if s.Evals >= s.alarm {
@@ -154,7 +192,7 @@ func (s *Search) improve(x []float64) {
 	copy(s.BestX, x)
 	s.Expand(s.Point, x)
 	s.checkTarget()
-	if callback := s.problem.Callback; callback != nil && s.Stop != StopCallback {
+	if callback := s.problem.Callback; callback != nil && s.Satisfied() && s.Stop != StopCallback {
 		if copy(s.lent[0], s.Point); callback(s.lent[0], s.Value()) {
 			s.End(StopCallback)
 		}
@@ -175,6 +213,20 @@ func (s *Search) Begin(x []float64) float64 {
 	}
 	s.Uniform(&s.Rand, x)
 	return s.Eval(x)
+}
+
+// Reevaluate evaluates the best point again, and reports whether it still has a
+// value. If not, a resumed search will ask again.
+func (s *Search) Reevaluate() (alive bool) {
+	nans := s.NaNs
+	s.Within(s.Unscaled, func() {
+		s.single[0] = s.BestX
+		s.evalFirst(s.single[:], 0)
+	})
+	if j := &s.Journal; s.NaNs > nans && j.next > 0 {
+		j.truncate(j.next - 1)
+	}
+	return s.NaNs == nans
 }
 
 // poll reports progress and saves the checkpoint, if it is time to. It reports

@@ -14,11 +14,11 @@ import (
 
 func TestJournalDropsValuesOfOtherPoints(t *testing.T) {
 	j := Journal{Entries: []Entry{{hashPoint([]float64{1, 2}), 10}, {hashPoint([]float64{3, 4}), 20}, {hashPoint([]float64{5, 6}), 30}}}
-	y, ok := j.recall([]float64{1, 2})
+	y, ok := j.recall([]float64{1, 2}, nil)
 	assert.True(t, ok && y == 10)
-	_, ok = j.recall([]float64{3, math.Nextafter(4, 5)})
+	_, ok = j.recall([]float64{3, math.Nextafter(4, 5)}, nil)
 	assert.False(t, ok)
-	_, ok = j.recall([]float64{5, 6})
+	_, ok = j.recall([]float64{5, 6}, nil)
 	assert.False(t, ok)
 }
 

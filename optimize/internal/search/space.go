@@ -63,6 +63,11 @@ func NewSpace(box montecarlo.Box, start []float64, integer []bool) (Space, error
 	return sp, nil
 }
 
+// Box returns a copy of the user's box.
+func (sp *Space) Box() montecarlo.Box {
+	return montecarlo.Box{Lower: slices.Clone(sp.box.Lower), Upper: slices.Clone(sp.box.Upper)}
+}
+
 // Version1 returns the space in which the points of a checkpoint of layout 1 lie.
 func (sp Space) Version1() Space {
 	sp.version1 = true

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
 
@@ -13,7 +12,7 @@ import (
 // method and on no choice of coordinates.
 func (s *Search) CodeRecord(c *checkpoint.Codec) {
 	s.codeNumbers(c)
-	c.Floats(s.Point)
+	CodeRows(c, s.Point, s.bestOutputs)
 	c.Float(&s.unlocated)
 	s.History.code(c)
 	checkpoint.Slice(c, (*[]montecarlo.Warning)(&s.Warnings), func(w *montecarlo.Warning) {
@@ -29,6 +28,9 @@ func (s *Search) Code(c *checkpoint.Codec) {
 	s.CodeRecord(c)
 	c.Binary(&s.Rand)
 	c.Floats(s.BestX)
+	if s.grid != nil {
+		s.grid.code(c)
+	}
 	if checkpoint.Slice(c, &s.Start, c.Float); len(s.Start) == 0 {
 		s.Start = nil
 	}
@@ -75,6 +77,7 @@ func (s *Search) TakeRecord(from *Search) {
 	s.Record, s.unlocated = from.Record, from.unlocated
 	s.Dropped = 0
 	copy(s.Point, from.Point)
+	copy(s.bestOutputs, from.bestOutputs)
 }
 
 // StartFromRecord prepares for a new solver to go on from a record that was
@@ -91,26 +94,23 @@ func (s *Search) StartFromRecord() {
 // Changed evaluates the best point of a loaded record, and reports whether the
 // function now gives another value there. The call is not counted, so that a
 // resumed search has the result of an unbroken one.
-func (s *Search) Changed(loaded *Search) (now float64, changed bool) {
+func (s *Search) Changed() (now float64, changed bool) {
 	const (
 		rounding = 1e-9  // of the value, as another architecture may differ by
 		nearZero = 1e-12 // of the range of values, or of 1 if that is less
 		spreads  = 1e3   // of the gap between two calls, for a function that has noise
 	)
-	call := func() float64 {
-		copy(s.lent[0], loaded.Point)
-		return s.problem.F(s.lent[0])
-	}
-	if !loaded.Feasible() || s.Worker.Halted() {
+	if !s.Feasible() || s.Worker.Halted() {
 		return 0, false
 	}
-	now = call()
-	gap := math.Abs(now - loaded.Value())
-	if gap <= rounding*math.Abs(now)+nearZero*min(loaded.Worst-loaded.Best, 1) && check.Finite(now) || s.Worker.Halted() {
-		return now, false
+	s.Reduce(s.BestX, s.Point)
+	y := s.call(s.Worker, s.BestX, s.Outputs(0))
+	gap := math.Abs(y - s.Best)
+	if gap <= rounding*math.Abs(s.Best)+nearZero*min(s.Worst-s.Best, 1) || s.Worker.Halted() {
+		return 0, false
 	}
-	noisy := gap <= spreads*math.Abs(call()-now)
-	return now, !noisy && !s.Worker.Halted()
+	noisy := gap <= spreads*math.Abs(s.call(s.Worker, s.BestX, s.Outputs(0))-y)
+	return s.userValue(y), !noisy && !s.Worker.Halted()
 }
 
 // CodeFloats names some numbers.

@@ -42,9 +42,8 @@ func (t *Trace) add(p TracePoint) {
 	t.due = p.Evals + t.stride
 }
 
-// finish returns the trace, ending with last. A sign of −1 turns the values of
-// a maximization, which are held negated, back into the caller's.
-func (t *Trace) finish(last TracePoint, sign float64) []TracePoint {
+// finish returns the trace, ending with last, with its values as the user's.
+func (t *Trace) finish(last TracePoint, userValue func(float64) float64) []TracePoint {
 	if len(t.points) == 0 {
 		return nil
 	}
@@ -52,9 +51,8 @@ func (t *Trace) finish(last TracePoint, sign float64) []TracePoint {
 	if points[len(points)-1].Evals < last.Evals {
 		points = append(points, last)
 	}
-	for i := range points {
-		points[i].Current *= sign
-		points[i].Best *= sign
+	for i, p := range points {
+		points[i].Current, points[i].Best = userValue(p.Current), userValue(p.Best)
 	}
 	return points
 }
