@@ -5,10 +5,12 @@
 //
 // # Choosing a method
 //
-// Leave the Method nil. That is [Auto], which adapts lattices or Sobol's points
-// to the integrand, and is usually closer than the others by a factor of ten or
+// Leave the Method nil. That is [Auto], which trains several kinds of rule and
+// takes the best, and is usually closer than the others by a factor of ten or
 // more. Choose another for these reasons:
 //
+//   - [HighOrder] and [Transport] are two of Auto's candidates, for smooth
+//     integrands and for ones like likelihoods. Each then has the whole budget.
 //   - [Plain] is the baseline, with the least overhead. It has an estimate from
 //     the second point on, and its error holds for any finite variance.
 //   - [QMC] gives low-discrepancy points of your choice, with no training.
@@ -23,7 +25,8 @@
 // infinite limits. [Region] restricts an integrand to part of the box, and
 // [Volume] measures such a part. [Substitute] changes variables, and
 // [WithControls] adds control variates. [Expect] and [ExpectTarget] take means
-// under a distribution.
+// under a distribution. A [LogFunc] is an integrand's logarithm, for values that
+// would underflow.
 //
 // # Trusting the result
 //
