@@ -309,3 +309,18 @@ func TestSettingsRecordEveryParameter(t *testing.T) {
 		}
 	}
 }
+
+// Checkpoints hold these names, so the unexported types must keep them.
+func TestSettingsKeepTheNamesOfHiddenTypes(t *testing.T) {
+	copulas := copulas3()
+	for name, d := range map[string]any{
+		"sample.gaussianCopula": copulas["Gaussian"], "sample.studentCopula": copulas["t"],
+		"sample.claytonCopula": copulas["Clayton"], "sample.gumbelCopula": copulas["Gumbel"],
+		"sample.independenceCopula": must(sample.NewClaytonCopula(2, 0, sample.Kendall)),
+		"sample.asFloat[int64]":     sample.AsFloat(must(sample.NewPoisson(1))),
+	} {
+		s := checkpoint.Settings{}
+		s.Add("Input", d)
+		assert.Contains(t, fmt.Sprint(s), name)
+	}
+}
