@@ -166,7 +166,7 @@ func (w *fittedWalk) proposeJump() float64 {
 // warm takes step i of warm-up, and reports whether it ended a window.
 func (w *fittedWalk) warm(i int) bool {
 	tuner, logRatio, _ := w.move()
-	tuner.Update(arith.Acceptance(logRatio), w.windows.Gain(i))
+	tuner.Update(arith.Acceptance(logRatio), w.c.acceptanceCeiling(), w.windows.Gain(i))
 	w.jump.Scale = min(w.jump.Scale, 1)
 	ended, changed := w.windows.Observe(i, w.at.x, &w.fit)
 	if changed {

@@ -1,116 +1,125 @@
 package mcmc
 
 import (
+	"cmp"
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/mcmc/internal/domain"
 )
 
-// bounds maps the free scale on which methods move to the user's box.
-type bounds []limits
+// Limits are far if they are this many times as far from 0 as the start is. Centring
+// them rescales the free coordinate, so where that would change the meaning of a
+// width that the user gave, it waits until half of the digits are at stake.
+const farLimits, farLimitsWithWidths = 1e3, 1e8
 
-// limits are the bounds of one parameter.
-type limits struct{ lower, upper float64 }
-
-func newBounds(box montecarlo.Box, dim int) (bounds, error) {
-	if len(box.Lower) == 0 && len(box.Upper) == 0 {
-		return nil, nil
-	}
-	if err := box.Validate(); err != nil {
-		return nil, fmt.Errorf("mcmc: Bounds: %w", err)
-	}
-	if box.Dim() != dim {
-		return nil, pkg.Invalid("Bounds has %d dimensions for %d parameters", box.Dim(), dim)
-	}
-	b, bounded := make(bounds, dim), false
-	for i := range b {
-		b[i] = limits{box.Lower[i], box.Upper[i]}
-		bounded = bounded || check.Finite(b[i].lower) || check.Finite(b[i].upper)
-	}
-	if !bounded {
-		return nil, nil
-	}
-	return b, nil
-}
-
-// toFree returns the free coordinate of an x strictly inside the limits.
-func (l limits) toFree(x float64) float64 {
-	switch hasLower, hasUpper := check.Finite(l.lower), check.Finite(l.upper); {
-	case hasLower && hasUpper:
-		return logDistance(x, l.lower) - logDistance(l.upper, x)
-	case hasLower:
-		return logDistance(x, l.lower)
-	case hasUpper:
-		return logDistance(l.upper, x)
-	}
-	return x
-}
-
-// logDistance returns log(a − b), even if the difference overflows.
-func logDistance(a, b float64) float64 {
-	if d := a - b; check.Finite(d) {
-		return math.Log(d)
-	}
-	return math.Log(a/2-b/2) + math.Ln2
-}
-
-// toUser returns the x for the free coordinate u, the slope dx/du, and the
-// logarithm of its size (up to a constant) with that logarithm's derivative.
-func (l limits) toUser(u float64) (x, slope, logJacobian, dLogJacobian float64) {
-	switch hasLower, hasUpper := check.Finite(l.lower), check.Finite(l.upper); {
-	case hasLower && hasUpper:
-		// Measuring from the nearer limit keeps the digits that matter there.
-		e := math.Exp(-math.Abs(u))
-		near, halfWidth := e/(1+e), l.upper/2-l.lower/2
-		gap := 2 * near * halfWidth
-		x, dLogJacobian = l.lower+gap, 1-2*near
-		if u > 0 {
-			x, dLogJacobian = l.upper-gap, -dLogJacobian
+func (s *setup) resolveBounds() error {
+	if len(s.Bounds.Lower)+len(s.Bounds.Upper) > 0 {
+		if err := s.Bounds.Validate(); err != nil {
+			return fmt.Errorf("mcmc: Bounds: %w", err)
 		}
-		slope, logJacobian = gap*(1-near), -math.Abs(u)-2*math.Log1p(e)
-	case hasLower:
-		slope, logJacobian, dLogJacobian = math.Exp(u), u, 1
-		x = l.lower + slope
-	case hasUpper:
-		slope, logJacobian, dLogJacobian = -math.Exp(u), u, 1
-		x = l.upper + slope
-	default:
-		return u, 1, 0, 0
+		if s.Bounds.Dim() != s.dim {
+			return pkg.Invalid("Bounds has %d dimensions for %d parameters", s.Bounds.Dim(), s.dim)
+		}
 	}
-	return l.inward(x), slope, logJacobian, dLogJacobian
+	if err := cmp.Or(s.checkPeriodic(), s.checkReflection()); err != nil {
+		return err
+	}
+	s.bounds = domain.New(s.Bounds, s.Periodic)
+	starts, ratio := s.Starts, farLimits
+	for k, x := range starts {
+		if err := s.checkStart(fmt.Sprintf("Starts[%d]", k), x); err != nil {
+			return err
+		}
+	}
+	if len(starts) == 0 {
+		if err := s.checkStart("start", s.start); err != nil {
+			return err
+		}
+		starts = [][]float64{s.start}
+	}
+	if s.profile.userWidths {
+		ratio = farLimitsWithWidths
+	}
+	s.centred = s.bounds.CentreFarLimits(starts, ratio)
+	return nil
 }
 
-// inward moves an x that has rounded to a limit just inside it: a density is often
-// infinite on the limit itself.
-func (l limits) inward(x float64) float64 {
-	switch {
-	case x == l.lower && check.Finite(x):
-		return math.Nextafter(x, l.upper)
-	case x == l.upper && check.Finite(x):
-		return math.Nextafter(x, l.lower)
+// uncentre returns to the free scale of the first release, which its files are on.
+func (s *setup) uncentre() { s.bounds, s.centred = domain.New(s.Bounds, s.Periodic), false }
+
+func (s *setup) checkStart(name string, x []float64) error {
+	if len(x) != s.dim {
+		return pkg.Invalid("%s has %d parameters, want %d", name, len(x), s.dim)
 	}
-	return x
+	if i := check.FirstNotFinite(x); i >= 0 {
+		return pkg.Invalid("%s[%d] is %v, want a finite number", name, i, x[i])
+	}
+	for i := range s.bounds {
+		switch l := &s.bounds[i]; {
+		case l.Inward(l.Lower) >= l.Upper:
+			return pkg.Invalid("Bounds has no room between %v and %v: leave a parameter that is fixed out of x", l.Lower, l.Upper)
+		case !l.Periodic() && (x[i] < l.Lower || x[i] > l.Upper):
+			return pkg.Invalid("%s[%d] is %v, want it within its Bounds, %v and %v", name, i, x[i], l.Lower, l.Upper)
+		}
+	}
+	return nil
 }
 
-// toUser sets x from the free point u and returns the log of the Jacobian.
-func (b bounds) toUser(x, u []float64) (logJacobian float64) {
-	if b == nil {
-		copy(x, u)
+func (s *setup) checkPeriodic() error {
+	s.Periodic = slices.Compact(slices.Sorted(slices.Values(s.Periodic)))
+	for _, i := range s.Periodic {
+		if i < 0 || i >= s.Bounds.Dim() || !check.Finite(s.Bounds.Upper[i]-s.Bounds.Lower[i]) {
+			return pkg.Invalid("Periodic holds %d, want the index of a parameter with two finite Bounds", i)
+		}
+		// A move that wrapped the angle itself would never see some of its window.
+		unknown := anyProposal(s.Method, i, func(p montecarlo.Proposal, _ int) bool { return !isRandomWalk(p) })
+		if _, custom := s.Method.(Custom); custom || unknown {
+			return pkg.Invalid("Periodic holds %d, which a Kernel moves, or a Proposal that is no plain random walk: "+
+				"let that wrap the parameter itself, without Bounds", i)
+		}
 	}
-	for i, l := range b {
-		var term float64
-		x[i], _, term, _ = l.toUser(u[i])
-		logJacobian += term
-	}
-	return logJacobian
+	return nil
 }
 
-// toFree sets u from the user's point x.
-func (b bounds) toFree(u, x []float64) {
-	copy(u, x)
-	for i, l := range b {
-		u[i] = l.toFree(x[i])
+// checkReflection refuses a Reflect that limits a parameter with Bounds. Its box
+// would apply to the free scale, and cut off part of the target without a sign.
+func (s *setup) checkReflection() error {
+	for i := range s.Bounds.Dim() {
+		if hasLimit(s.Bounds, i) && anyProposal(s.Method, i, reflects) {
+			return pkg.Invalid("parameter %d is limited by both Bounds and a Reflect proposal: use one or the other", i)
+		}
 	}
+	return nil
+}
+
+func hasLimit(box montecarlo.Box, i int) bool {
+	return check.Finite(box.Lower[i]) || check.Finite(box.Upper[i])
+}
+
+// anyProposal reports whether f is true of a proposal that moves the parameter, and of
+// the parameter's place in it.
+func anyProposal(m Method, param int, f func(p montecarlo.Proposal, i int) bool) bool {
+	switch m := m.(type) {
+	case Metropolis:
+		return m.Proposal != nil && f(byValue(m.Proposal), param)
+	case Gibbs:
+		return slices.ContainsFunc(m.Blocks, func(b Block) bool {
+			i := slices.Index(b.Params, param)
+			return i >= 0 && anyProposal(b.metropolis(), i, f)
+		})
+	}
+	return false
+}
+
+func reflects(p montecarlo.Proposal, i int) bool {
+	switch p := p.(type) {
+	case Reflect:
+		return hasLimit(p.Box, i)
+	case Mixture:
+		return slices.ContainsFunc(p.Proposals, func(part montecarlo.Proposal) bool { return reflects(part, i) })
+	}
+	return false
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
+	"github.com/montecarlo/montecarlo/mcmc/internal/domain"
 	"github.com/montecarlo/montecarlo/mcmc/internal/hmc"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -64,13 +65,17 @@ type chain struct {
 	index   int
 	kernel  kernel
 	walkers []point
-	at      *point // the first walker, and usually the only one
 	r       rng.Rand
 
 	begun     bool
 	exhausted bool // its share of MaxEvals is used
 	steps     int64
 	err       error
+
+	// What warm-up learns, beside the kernel's tuning.
+	angles []domain.Resultant // where each periodic parameter has lately been
+	seams  []int              // see findSeams
+	noise  noise
 
 	// Since the end of warm-up.
 	accepted    float64 // the sum over steps of the share of moves accepted
@@ -88,7 +93,11 @@ type chain struct {
 // newChain returns chain k. If t is nil, it is only fit to hold a loaded state.
 func newChain(s *setup, t montecarlo.Target, k int) *chain {
 	c := &chain{setup: s, index: k, walkers: make([]point, s.profile.walkers)}
-	c.init(t, s)
+	c.init(t, s, &c.r)
+	c.angles, c.noise = make([]domain.Resultant, len(s.Periodic)), noise{ceiling: 1}
+	if c.noisy {
+		c.noise.nearby = arith.NewVector(s.dim)
+	}
 	for i := range c.walkers {
 		c.walkers[i].x = arith.NewVector(s.dim)
 	}
@@ -127,11 +136,12 @@ func (c *chain) advance(w *run.Worker, until int64) error {
 		c.begun = true
 	}
 	for warmup := int64(c.setup.Warmup); c.steps < min(until, warmup) && !c.cut; {
-		if c.kernel.warm(int(c.steps)); c.halted() {
-			break
+		c.kernel.warm(int(c.steps))
+		if c.followAngles(int(c.steps)); c.steps+1 == warmup {
+			c.endWarmup()
 		}
-		if c.steps++; c.steps == warmup {
-			c.resetCounts()
+		if !c.halted() {
+			c.steps++
 		}
 	}
 	c.sample(until)
@@ -139,8 +149,9 @@ func (c *chain) advance(w *run.Worker, until int64) error {
 	return c.err
 }
 
-func (c *chain) resetCounts() {
-	c.accepted, c.divergences, c.transition.Divergent, c.notFinite = 0, 0, false, 0
+func (c *chain) endWarmup() {
+	c.findSeams()
+	c.accepted, c.divergences, c.transition.Divergent, c.notFinite, c.inexact = 0, 0, false, 0, 0
 }
 
 func (c *chain) sample(until int64) {
@@ -187,7 +198,7 @@ func (c *chain) record(t int) {
 	for w := range c.walkers {
 		x, logp := c.walkers[w].x, c.walkers[w].logp
 		if c.bounds != nil {
-			x, logp = c.user, logp-c.bounds.toUser(c.user, x)
+			x, logp = c.user, logp-c.bounds.ToUser(c.user, x)
 		}
 		columns := c.columnsOf(w)
 		for i, v := range x {
@@ -204,7 +215,7 @@ func (c *chain) record(t int) {
 // userPoint returns the first walker on the user's scale, in a slice that the next
 // evaluation overwrites.
 func (c *chain) userPoint() []float64 {
-	c.bounds.toUser(c.user, c.at.x)
+	c.bounds.ToUser(c.user, c.at.x)
 	return c.user
 }
 
@@ -240,6 +251,16 @@ func (c *chain) code(k *checkpoint.Codec) {
 	k.Floats(c.notFiniteAt)
 	for i := range c.walkers {
 		c.walkers[i].code(k)
+	}
+	if k.Layout() >= 2 {
+		k.Int64(&c.inexact)
+		k.Float(&c.noise.ceiling)
+		checkpoint.Slice(k, &c.seams, func(i *int) { k.Int(i, 0, len(c.bounds)-1) })
+		for j, i := range c.setup.Periodic {
+			for _, p := range []*float64{c.bounds[i].Window(), &c.angles[j].Cos, &c.angles[j].Sin, &c.angles[j].Count} {
+				k.Float(p)
+			}
+		}
 	}
 	c.kernel.code(k)
 	if k.Loading() {

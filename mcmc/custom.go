@@ -125,7 +125,7 @@ func (m Custom) profile(int) (profile, error) {
 	if m.New == nil {
 		return profile{}, pkg.Invalid("Custom.New is nil")
 	}
-	return profile{warmup: 1000, draws: 5000}, nil
+	return profile{warmup: 1000, draws: 5000, userWidths: true}, nil
 }
 
 type custom struct {

@@ -32,6 +32,9 @@ func Run(ctx context.Context, t montecarlo.Target, start []float64, opt Options)
 	if err != nil {
 		return nil, err
 	}
+	if _, saved := file.Saved(); file.Resumed() && saved[centredSetting] == "" {
+		s.uncentre()
+	}
 	return newJob(s, t).run(ctx, file)
 }
 
@@ -121,7 +124,7 @@ func (j *job) run(ctx context.Context, file *checkpoint.File) (*Result, error) {
 func (j *job) reaches(ess float64, w *run.Worker) bool {
 	r, d := j.result(""), diagnostics.Draws{Halted: w.Halted}
 	for i := range r.Dim() {
-		if bulk := d.Reset(r.Param(i)).ESSBulk(); !(bulk >= ess && meets(ess, d.RHat(), bulk, d.ESSTail())) {
+		if bulk := d.Reset(r.unwrapped(i)).ESSBulk(); !(bulk >= ess && meets(ess, d.RHat(), bulk, d.ESSTail())) {
 			return false
 		}
 	}

@@ -57,6 +57,7 @@ func (m Gibbs) profile(dim int) (profile, error) {
 			}
 			lastIn[i] = k + 1
 		}
+		p.userWidths = p.userWidths || b.Draw == nil
 		if err := b.metropolis().check(len(b.Params)); err != nil {
 			return p, fmt.Errorf("%w, in Blocks[%d]", err, k)
 		}
@@ -109,7 +110,7 @@ func (g *gibbs) sweep(warmupStep int) {
 			accepted++
 		}
 		if warmupStep >= 0 {
-			g.moves[k].tuner.Learn(arith.Acceptance(logRatio), warmupStep, g.setup.Warmup)
+			g.moves[k].learn(g.chain, logRatio, warmupStep)
 		}
 	}
 	g.accepted += float64(accepted) / float64(len(g.blocks))
@@ -123,7 +124,7 @@ func (g *gibbs) draw(k int) {
 	}
 	for j, i := range b.Params {
 		if g.at.x[i] = drawn[j]; g.bounds != nil {
-			g.at.x[i] = g.bounds[i].toFree(g.bounds[i].inward(drawn[j]))
+			g.at.x[i] = g.bounds[i].DrawFree(&g.r, drawn[j])
 		}
 	}
 	usable := check.AllFinite(g.at.x)

@@ -40,7 +40,7 @@ type dynamics struct {
 }
 
 func (d dynamics) profile(dim, warmupSteps, draws, thin int) (profile, error) {
-	p := profile{warmup: warmupSteps, draws: draws, thin: thin, hamiltonian: true}
+	p := profile{warmup: warmupSteps, draws: draws, thin: thin, hamiltonian: true, userWidths: d.stepSize > 0 || d.metric == MetricIdentity}
 	p.workspace = warmup.Workspace(dim) + 100*float64(dim)
 	if d.metric < MetricAuto || d.metric > MetricDense {
 		return p, pkg.Invalid("Metric is %d, want one of the Metric constants", d.metric)
@@ -103,7 +103,13 @@ func (h *hamiltonian) warm(i int) {
 
 func (h *hamiltonian) endWarmup() {
 	h.stepSize, h.doublings, h.depthHits = h.warmup.End(), 0, 0
-	h.badGradient = !h.gradientAgrees() && !h.cut
+	h.badGradient = !h.bounds.Coarse(h.userPoint()) && !h.gradientAgrees() && !h.cut
+}
+
+func (h *hamiltonian) relocate(carry func(*point)) {
+	carry(h.at)
+	h.sampler.Evaluate()
+	h.at.logp = h.sampler.Now.LogProb
 }
 
 func (h *hamiltonian) step() {

@@ -30,7 +30,7 @@ type Metropolis struct {
 }
 
 func (m Metropolis) profile(dim int) (profile, error) {
-	return profile{warmup: 2000, draws: 10000}, m.check(dim)
+	return profile{warmup: 2000, draws: 10000, userWidths: true}, m.check(dim)
 }
 
 func (m Metropolis) check(dim int) error {
@@ -77,6 +77,13 @@ func (p *tunedProposal) propose(c *chain, dst, x []float64) float64 {
 	return logRatio
 }
 
+// learn takes in the log acceptance ratio of a move at step i of warm-up.
+func (p *tunedProposal) learn(c *chain, logRatio float64, i int) {
+	if p.tuner.Target > 0 {
+		p.tuner.Learn(arith.Acceptance(logRatio), c.acceptanceCeiling(), i, c.setup.Warmup)
+	}
+}
+
 type metropolis struct {
 	*chain
 	tunedProposal
@@ -93,7 +100,7 @@ func (m Metropolis) newKernel(c *chain) kernel {
 
 func (m *metropolis) begin() { m.thresholds.Seed(m.r.Uint64()) }
 
-func (m *metropolis) warm(i int) { m.tuner.Learn(arith.Acceptance(m.move()), i, m.setup.Warmup) }
+func (m *metropolis) warm(i int) { m.learn(m.chain, m.move(), i) }
 
 func (m *metropolis) step() { m.move() }
 
@@ -118,7 +125,7 @@ const batchSteps = 256
 func (m *metropolis) stepMany(n int64) bool {
 	g, ok := m.proposal.(Gaussian)
 	dim := m.setup.dim
-	if !ok || len(g.Scales) > 0 || len(g.Factor) > 0 || m.bounds != nil || dim > batchSteps {
+	if !ok || len(g.Scales) > 0 || len(g.Factor) > 0 || m.bounds != nil || m.noisy || dim > batchSteps {
 		return false
 	}
 	if m.noise == nil {

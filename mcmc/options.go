@@ -50,8 +50,14 @@ type Options struct {
 	// whose limits may be infinite. The target, its gradient, the start and the
 	// draws stay on your scale. The method moves on an unbounded one, reached
 	// by a logarithm for one limit and a logit for two, and the Jacobian is
-	// taken care of. Proposals, widths and step sizes apply to that scale.
+	// taken care of. Proposals, widths and step sizes apply to that scale, but
+	// for limits that lie either side of 0 and over 1e8 from it: those leave the
+	// scale as it is near the start. A start on a limit is moved inside.
 	Bounds montecarlo.Box
+	// Periodic lists the indices of parameters, such as angles, whose two Bounds
+	// are one period apart. Chains pass freely from one end to the other, and the
+	// draws are wrapped into the Bounds. Proposals must be plain random walks.
+	Periodic []int
 	// Names labels the parameters. If empty, they are x[1], x[2] and so on.
 	Names []string
 
@@ -77,6 +83,7 @@ type profile struct {
 	warmup, draws, thin int     // the defaults
 	walkers             int     // points that a chain keeps at each draw; 0 means 1
 	hamiltonian         bool    // it needs gradients, and records energies and divergences
+	userWidths          bool    // its moves may have widths or places that are given on the free scale
 	workspace           float64 // roughly how many numbers a chain works with, if they are many
 }
 

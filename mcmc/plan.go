@@ -36,7 +36,7 @@ func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	request := planRequest{s.start, s.Options}
+	request := planRequest{s.start, s.Options, s.centred}
 	if err := planTypes.Check("Method", s.Method); err != nil {
 		return nil, pkg.Wrap(err)
 	}
@@ -55,6 +55,7 @@ func NewPlan(t montecarlo.Target, start []float64, opt Options) (*Plan, error) {
 type planRequest struct {
 	start []float64
 	Options
+	centred bool
 }
 
 func (r *planRequest) code(c *checkpoint.Codec) {
@@ -67,6 +68,10 @@ func (r *planRequest) code(c *checkpoint.Codec) {
 	c.Int64(&r.MaxEvals)
 	c.Int64(&r.MaxStored)
 	c.Uint64(&r.Seed)
+	if c.Layout() >= 2 {
+		planTypes.Code(c, &r.Periodic)
+		c.Bool(&r.centred)
+	}
 }
 
 func (p *Plan) check() error {
@@ -94,6 +99,9 @@ func (p *Plan) UnmarshalBinary(data []byte) error {
 	if err != nil {
 		return err
 	}
+	if !request.centred {
+		s.uncentre()
+	}
 	*p = Plan{s, slices.Clone(data), checkpoint.NewShardSet(shardFormat, data, s.Chains)}
 	return nil
 }
@@ -114,6 +122,7 @@ func (p *Plan) ShardSize() int64 {
 	s := p.setup
 	empty, _ := p.shards.Seal(0, newChain(s, nil, 0).codeWhole) // which holds nothing of the user's that could fail
 	numbers := float64(s.profile.walkers) * float64(s.columns()) * float64(s.Draws)
+	numbers += float64(len(s.bounds)) // seams
 	if s.profile.hamiltonian {
 		numbers += float64(s.dim+1) * float64(warmup.MaxRank(s.dim))
 	}

@@ -309,6 +309,16 @@ func byValue(p montecarlo.Proposal) montecarlo.Proposal {
 	return p
 }
 
+// isRandomWalk reports whether p is known to add a step that does not depend on the
+// point.
+func isRandomWalk(p montecarlo.Proposal) bool {
+	if m, ok := p.(Mixture); ok {
+		return !slices.ContainsFunc(m.Proposals, func(part montecarlo.Proposal) bool { return !isRandomWalk(part) })
+	}
+	_, gaussian := p.(Gaussian)
+	return gaussian || hasMirrorSymmetry(p)
+}
+
 func hasMirrorSymmetry(p montecarlo.Proposal) bool {
 	switch p := byValue(p).(type) {
 	case Gaussian:

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/mcmc/internal/domain"
 )
 
 // A Result holds the draws of a run, equally many from each chain. Printing it
@@ -38,6 +39,7 @@ type Result struct {
 // runInfo is what a Result knows of the run that made it.
 type runInfo struct {
 	names        []string // a copy that the user cannot change
+	bounds       domain.Map
 	method       string
 	warmup, thin int
 	hamiltonian  bool
@@ -111,7 +113,7 @@ func (j *job) result(stop montecarlo.StopReason) *Result {
 		}
 	}
 	return newResult(runInfo{
-		names: s.Names, method: methodName(s.Method), warmup: s.Warmup, thin: s.Thin,
+		names: s.Names, bounds: s.bounds, method: methodName(s.Method), warmup: s.Warmup, thin: s.Thin,
 		hamiltonian: s.profile.hamiltonian, targetESS: s.TargetESS, maxStored: s.MaxStored,
 	}, chains, evals, stop)
 }
@@ -143,7 +145,7 @@ func (c *chain) walkerDraws(walker, n int) chainDraws {
 		}
 	}
 	if c.sampled() > 0 {
-		d.steps, d.warnings = c.sampled(), c.warnings()
+		d.steps, d.warnings = c.sampled(), append(c.warnings(), c.seamWarning(d.params)...)
 	}
 	return d
 }
@@ -253,7 +255,7 @@ func (r *Result) transformed(tr transform) *Result {
 		chains[k].params = params
 	}
 	info := r.info
-	info.names = tr.names
+	info.names, info.bounds = tr.names, nil
 	out := newResult(info, chains, r.Evals, r.Stop)
 	out.job, out.transforms = r.job, append(slices.Clip(r.transforms), tr)
 	return out

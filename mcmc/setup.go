@@ -10,6 +10,7 @@ import (
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/run"
+	"github.com/montecarlo/montecarlo/mcmc/internal/domain"
 )
 
 const (
@@ -25,7 +26,8 @@ type setup struct {
 	profile profile
 	start   []float64
 	dim     int
-	bounds  bounds // nil if no parameter has any
+	bounds  domain.Map // nil if no parameter has any
+	centred bool       // some limits are far
 }
 
 func newSetup(start []float64, opt Options, hasGradient bool) (*setup, error) {
@@ -44,7 +46,7 @@ func newSetup(start []float64, opt Options, hasGradient bool) (*setup, error) {
 		return nil, err
 	}
 	s.profile.walkers = max(s.profile.walkers, 1)
-	for _, resolve := range []func() error{s.resolveChains, s.resolveLength, s.resolveBounds, s.checkReflection, s.resolveNames} {
+	for _, resolve := range []func() error{s.resolveChains, s.resolveLength, s.resolveBounds, s.resolveNames} {
 		if err := resolve(); err != nil {
 			return nil, err
 		}
@@ -113,37 +115,6 @@ func storageLimit(maxStored int64) float64 {
 	return float64(min(cmp.Or(maxStored, defaultMaxStored), mostStored))
 }
 
-func (s *setup) resolveBounds() (err error) {
-	if s.bounds, err = newBounds(s.Bounds, s.dim); err != nil {
-		return err
-	}
-	if len(s.Starts) == 0 {
-		return s.checkStart("start", s.start)
-	}
-	for k, x := range s.Starts {
-		if err := s.checkStart(fmt.Sprintf("Starts[%d]", k), x); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *setup) checkStart(name string, x []float64) error {
-	if len(x) != s.dim {
-		return pkg.Invalid("%s has %d parameters, want %d", name, len(x), s.dim)
-	}
-	for i, v := range x {
-		if !check.Finite(v) {
-			return pkg.Invalid("%s[%d] is %v, want a finite number", name, i, v)
-		}
-		if s.bounds != nil && (v <= s.bounds[i].lower || v >= s.bounds[i].upper) {
-			return pkg.Invalid("%s[%d] is %v, want it strictly between its Bounds, %v and %v",
-				name, i, v, s.bounds[i].lower, s.bounds[i].upper)
-		}
-	}
-	return nil
-}
-
 func (s *setup) resolveNames() error {
 	if len(s.Names) == 0 {
 		s.Names = make([]string, s.dim)
@@ -208,6 +179,9 @@ func (s *setup) checkTarget(t montecarlo.Target) error {
 	}
 	if _, hasGradient := t.(montecarlo.GradTarget); s.profile.hamiltonian && !hasGradient {
 		return pkg.Invalid("Method %T needs a target with a gradient: a montecarlo.GradTarget", s.Method)
+	}
+	if _, noisy := t.(NoisyFunc); noisy && needsExactValues(s.Method) {
+		return pkg.Invalid("this Method, a %T, needs exact values, and the target is a NoisyFunc", s.Method)
 	}
 	if sized, ok := t.(interface{ Dim() int }); ok && sized.Dim() != s.dim {
 		return pkg.Invalid("start has %d parameters and the target has %d", s.dim, sized.Dim())

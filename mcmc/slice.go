@@ -23,7 +23,7 @@ type Slice struct {
 }
 
 func (m Slice) profile(int) (profile, error) {
-	return profile{warmup: 500, draws: 5000}, cmp.Or(checkSize("Width", m.Width), checkCount("MaxSteps", m.MaxSteps, 1<<30))
+	return profile{warmup: 500, draws: 5000, userWidths: m.Width > 0}, cmp.Or(checkSize("Width", m.Width), checkCount("MaxSteps", m.MaxSteps, 1<<30))
 }
 
 type slicer struct {

@@ -11,6 +11,53 @@ import (
 	"github.com/montecarlo/montecarlo/rng"
 )
 
+// begin puts the chain at its starting point.
+func (c *chain) begin() {
+	s := c.setup
+	if c.observe == nil {
+		start := s.start
+		if len(s.Starts) > 0 {
+			start = s.Starts[c.index]
+		}
+		if c.moveToStart(start); !check.Finite(c.at.logp) {
+			c.fail(c.badStart(start))
+			return
+		}
+		if len(s.Starts) == 0 && s.Chains > 1 {
+			c.scatterStart()
+		}
+	}
+	if c.kernel.begin(); s.Warmup == 0 {
+		c.endWarmup()
+	}
+}
+
+// moveToStart evaluates the user's start. One that is on a limit is moved inside, to
+// about where the density on the free scale is highest.
+func (c *chain) moveToStart(start []float64) {
+	const shrink, noisyTries = 8, 20
+	for _, i := range c.setup.Periodic {
+		*c.bounds[i].Window() = c.bounds[i].Wrap(start[i])
+	}
+	x, u := make([]float64, len(start)), make([]float64, len(start))
+	onLimit := c.bounds.StepInside(x, start, 1)
+	c.bounds.ToFree(c.at.x, x)
+	c.at.logp = c.logProb(c.at.x)
+	for try := 1; c.noisy && !check.Finite(c.at.logp) && try < noisyTries; try++ { // an estimate may be 0 by chance
+		c.at.logp = c.logProb(c.at.x)
+	}
+	for share := 1.0 / shrink; onLimit && share > 0 && !c.cut; share /= shrink {
+		c.bounds.StepInside(x, start, share)
+		c.bounds.ToFree(u, x)
+		if logp := c.logProb(u); logp > c.at.logp {
+			copy(c.at.x, u)
+			c.at.logp = logp
+		} else if check.Finite(c.at.logp) {
+			return
+		}
+	}
+}
+
 // scatterStart moves the chain away from the start. Chains go in pairs, in
 // opposite directions, so that a start between two modes sends some to each.
 func (c *chain) scatterStart() {
@@ -33,7 +80,7 @@ func (c *chain) negligible(logp, base float64) bool { return logp < base-warmup.
 // not hopeless, and reports whether it moved. Unless the proposal is a plain random
 // walk it may keep to a box or to the integers, and so must the start.
 func (m *metropolis) scatterByProposal() (moved bool) {
-	if _, plain := m.proposal.(Gaussian); plain || hasMirrorSymmetry(m.proposal) {
+	if isRandomWalk(m.proposal) {
 		return false
 	}
 	const moves = 30
@@ -85,27 +132,6 @@ func (c *chain) displace(p *point, offset []float64) {
 	}
 }
 
-// begin puts the chain at its starting point.
-func (c *chain) begin() {
-	s := c.setup
-	if c.observe == nil {
-		start := s.start
-		if len(s.Starts) > 0 {
-			start = s.Starts[c.index]
-		}
-		c.bounds.toFree(c.at.x, start)
-		if c.at.logp = c.logProb(c.at.x); !check.Finite(c.at.logp) {
-			c.fail(c.badStart(start))
-			return
-		}
-		if len(s.Starts) == 0 && s.Chains > 1 {
-			c.scatterStart()
-		}
-	}
-	c.kernel.begin()
-	c.resetCounts()
-}
-
 func (c *chain) badStart(start []float64) error {
 	value := "−Inf: start inside the target's support"
 	if c.notFinite > 0 {
@@ -116,5 +142,9 @@ func (c *chain) badStart(start []float64) error {
 
 // newton returns a search that moves p.x.
 func (c *chain) newton(p *point) *warmup.Newton {
-	return warmup.NewNewton(c.logProb, c.halted, p.x, p.logp)
+	n := warmup.NewNewton(c.logProb, c.halted, p.x, p.logp)
+	if c.noisy {
+		n.Noise = func() float64 { return c.noiseLevel(p) }
+	}
+	return n
 }

@@ -9,14 +9,15 @@ import (
 )
 
 // revision numbers the algorithms that go on from a chain's stored state.
-const revision = 1
+const revision = 2
 
+// Layout 2 added periodic parameters, centred limits, noise and the search for a start.
 // The layout of a chain also depends on the default numbers of an Ensemble's walkers
 // and of Tempering's replicas, which no file records.
 var (
-	runFormat   = checkpoint.Format{Kind: "mcmc.Run", Layout: 1, Revision: revision}
-	shardFormat = checkpoint.Format{Kind: "mcmc.Shard", Layout: 1}
-	planFormat  = checkpoint.Format{Kind: "mcmc.Plan", Layout: 1, Revision: revision}
+	runFormat   = checkpoint.Format{Kind: "mcmc.Run", Layout: 2, Revision: revision}
+	shardFormat = checkpoint.Format{Kind: "mcmc.Shard", Layout: 2}
+	planFormat  = checkpoint.Format{Kind: "mcmc.Plan", Layout: 2, Revision: revision}
 )
 
 // planTypes holds the methods and proposals that a Plan can store, by the names that
@@ -82,6 +83,9 @@ func openCheckpoint(opt *Options) (*checkpoint.File, error) {
 	return file, nil
 }
 
+// centredSetting records that the free scale is centred, which it never is in layout 1.
+const centredSetting = "Centred"
+
 // settings lists what decides the draws.
 func (s *setup) settings() checkpoint.Settings {
 	settings := checkpoint.Settings{}
@@ -89,7 +93,7 @@ func (s *setup) settings() checkpoint.Settings {
 		"Method": s.Method, "Dim": s.dim, "Start": s.start, "Starts": s.Starts,
 		"Chains": s.Chains, "Warmup": s.Warmup, "Draws": s.Draws, "Thin": s.Thin,
 		"TargetESS": s.TargetESS, "MaxEvals": s.MaxEvals, "Seed": s.Seed,
-		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper,
+		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper, "Periodic": s.Periodic, centredSetting: s.centred,
 	} {
 		settings.Add(name, value)
 	}

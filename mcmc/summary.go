@@ -61,9 +61,17 @@ type verdict struct {
 func (r *Result) judge() verdict {
 	summary, d := make([]Summary, r.Dim()), new(diagnostics.Draws)
 	for i, name := range r.info.names {
-		summary[i] = summarize(name, r.Param(i), d)
+		summary[i] = summarize(name, r.unwrapped(i), d)
 	}
 	return verdict{summary, slices.Concat(r.summaryWarnings(summary), r.strayWarnings(summary, d), samplerWarnings(r.chains))}
+}
+
+// unwrapped is Param, but for a periodic parameter it has the cut opposite the draws.
+func (r *Result) unwrapped(i int) [][]float64 {
+	if m := r.info.bounds; m != nil && m[i].Periodic() {
+		return m[i].Unwrap(r.Param(i))
+	}
+	return r.Param(i)
 }
 
 func (r *Result) judged() verdict {
@@ -73,7 +81,8 @@ func (r *Result) judged() verdict {
 	return r.verdict()
 }
 
-// Summary describes each parameter.
+// Summary describes each parameter. A periodic one is described in the period that is
+// centred on its circular mean, so its quantiles may lie outside its Bounds.
 func (r *Result) Summary() []Summary { return slices.Clone(r.judged().summary) }
 
 // meets lets a tail ESS be undefined, as it is for a quantity with two values.

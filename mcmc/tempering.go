@@ -151,6 +151,12 @@ func (t *tempering) step() {
 	t.swap()
 }
 
+func (t *tempering) relocate(carry func(*point)) {
+	for _, r := range t.replicas {
+		carry(r.at)
+	}
+}
+
 // swap offers a swap to every other pair. Strict alternation lets a state keep
 // going in one direction until a swap fails, where a random choice would diffuse.
 func (t *tempering) swap() {

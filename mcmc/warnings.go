@@ -25,6 +25,11 @@ const (
 	WarnLowEBFMI montecarlo.WarningKind = "low E-BFMI"
 	// WarnGradient: the target's gradient is not that of its log density.
 	WarnGradient montecarlo.WarningKind = "wrong gradient"
+	// WarnRounding: float64 is too coarse where much of the target's mass is.
+	WarnRounding montecarlo.WarningKind = "rounding"
+	// WarnPeriodic: a bounded parameter looks like an angle whose mode its Bounds cut
+	// in two, of which a chain has seen one part.
+	WarnPeriodic montecarlo.WarningKind = "periodic parameter"
 	// WarnStrayChain: some chains, which the warning names, are apart from the rest.
 	WarnStrayChain montecarlo.WarningKind = "stray chain"
 	// WarnFewRoundTrips: few states crossed the ladder of Tempering, so the
@@ -45,10 +50,10 @@ func (r *Result) Warnings() montecarlo.Warnings { return slices.Clone(r.judged()
 
 func (r *Result) summaryWarnings(summary []Summary) (ws montecarlo.Warnings) {
 	// about adds a warning that names the parameters for which bad is true.
-	about := func(kind montecarlo.WarningKind, format string, bad func(Summary) bool) {
+	about := func(kind montecarlo.WarningKind, format string, bad func(int, Summary) bool) {
 		var names []string
-		for _, s := range summary {
-			if bad(s) {
+		for i, s := range summary {
+			if bad(i, s) {
 				names = append(names, s.Name)
 			}
 		}
@@ -59,19 +64,35 @@ func (r *Result) summaryWarnings(summary []Summary) (ws montecarlo.Warnings) {
 	about(montecarlo.WarnNotConverged,
 		"the chains disagree about %s (R-hat is 1.01 or more); run longer, and if they still do, "+
 			"the target may have several modes (try Tempering) or be improper",
-		func(s Summary) bool { return s.RHat >= mostRHat || s.StdDev > 0 && r.draws >= 4 && math.IsNaN(s.RHat) })
+		func(_ int, s Summary) bool {
+			return s.RHat >= mostRHat || s.StdDev > 0 && r.draws >= 4 && math.IsNaN(s.RHat)
+		})
 	about(montecarlo.WarnNoVariation, "every draw of %s is the same; the chains may be stuck",
-		func(s Summary) bool { return s.StdDev == 0 })
+		func(_ int, s Summary) bool { return s.StdDev == 0 })
 	about(montecarlo.WarnFewSamples,
 		"the draws of %s are worth fewer than 400 independent ones, too few to trust their errors; raise Draws or set TargetESS",
-		func(s Summary) bool { return s.StdDev != 0 && !meets(leastESS, 1, s.ESSBulk, s.ESSTail) })
+		func(_ int, s Summary) bool { return s.StdDev != 0 && !meets(leastESS, 1, s.ESSBulk, s.ESSTail) })
 	about(montecarlo.WarnHeavyTails, "%s may have no variance, which makes a mean and its error unreliable; use quantiles",
-		func(s Summary) bool { return s.HeavyTails })
+		func(_ int, s Summary) bool { return s.HeavyTails })
+	about(WarnRounding, "the spread of %s is about that of rounding; subtract an offset from it, or tighten its Bounds",
+		func(i int, s Summary) bool { return 0 < s.StdDev && s.StdDev < leastSpacings*r.spacing(i, s.Median) })
 	if target := r.info.targetESS; target > 0 && r.Stop != montecarlo.StopTolerance {
 		about(montecarlo.WarnTolerance, "the run ended before %s reached TargetESS",
-			func(s Summary) bool { return !meets(target, s.RHat, s.ESSBulk, s.ESSTail) })
+			func(_ int, s Summary) bool { return !meets(target, s.RHat, s.ESSBulk, s.ESSTail) })
 	}
 	return ws
+}
+
+// leastSpacings is the standard deviation, in spacings of the values that a parameter
+// can take, below which rounding biases its moments by more than a run's error.
+const leastSpacings = 4
+
+// spacing returns how far apart the values of parameter i near x are.
+func (r *Result) spacing(i int, x float64) float64 {
+	if m := r.info.bounds; m != nil {
+		return m[i].Spacing(x)
+	}
+	return 0x1p-53 * math.Abs(x)
 }
 
 func abridge(names []string) string {
@@ -109,7 +130,7 @@ func (r *Result) strayWarnings(summary []Summary, d *diagnostics.Draws) montecar
 	if len(low) > 0 {
 		return warn("the mean log density of %s is at least %.3g below that of chain %d", abridge(low), depth, best+1)
 	}
-	chains := r.Param(worst)
+	chains := r.unwrapped(worst)
 	means, _ = chainMoments(chains)
 	for k := range means {
 		means[k] = math.Abs(means[k] - summary[worst].Median)
@@ -135,15 +156,19 @@ func (c *chain) warnings() (ws montecarlo.Warnings) {
 		ws = append(ws, montecarlo.Warning{Kind: montecarlo.WarnNotFinite, Detail: fmt.Sprintf(
 			"the target gave NaN or +Inf, which was taken for a density of zero, %d times, first at %v", c.notFinite, c.notFiniteAt)})
 	}
+	if float64(c.inexact) > toleratedInexact*c.sampled() {
+		ws = append(ws, montecarlo.Warning{Kind: WarnRounding, Detail: "much of the mass is nearer to a bound than float64 can tell, " +
+			"and the density there is no integrable power of the distance; check that it is proper, or sample the log of that distance"})
+	}
 	if k, ok := c.kernel.(warningKernel); ok && k.warning().Kind != "" {
 		ws = append(ws, k.warning())
 	}
 	return ws
 }
 
-// The shares of trajectories that may diverge, or be cut short, without a warning.
+// The shares of steps that may diverge, be cut short, or meet an inexact value without a warning.
 // The count of divergences is printed all the same.
-const toleratedDivergences, toleratedDepthHits = 0.001, 0.05
+const toleratedDivergences, toleratedDepthHits, toleratedInexact = 0.001, 0.05, 0.005
 
 // samplerWarnings returns those that come from the samplers, not from the draws.
 func samplerWarnings(chains []chainDraws) (ws montecarlo.Warnings) {

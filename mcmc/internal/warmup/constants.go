@@ -114,6 +114,9 @@ const (
 	newtonFarGain, newtonIdleRounds = 5, 3
 	// An axis is rescaled up to axisTries times, by up to axisGrowth each time.
 	axisTries, axisGrowth = 30, 30
+	// A second difference has 2.4 times the noise of a value. The curvature to aim for
+	// is at least this many times that of a value.
+	noiseMargin = 10
 	// Axes are about right if the curvature along each is within this factor of 1.
 	settledCurvature = 10
 )

@@ -18,9 +18,13 @@ import (
 // rotating and scaling so that the curvature of the log density is about 1 along
 // each. On steps of the target's own size, kinks, noise and rounding matter little.
 type Newton struct {
-	target func(x []float64) float64
-	halted func() bool
-	evals  int
+	// Noise, unless nil, returns the standard deviation of the values at the point.
+	Noise func() float64
+
+	target    func(x []float64) float64
+	halted    func() bool
+	evals     int
+	leastUnit float64
 
 	x        []float64
 	logp     float64
@@ -47,7 +51,7 @@ func (s *Newton) Scales() []float64 {
 	s.calibrate()
 	scales := make([]float64, len(s.x))
 	for i := range scales {
-		scales[i] = s.axes.At(i, i)
+		scales[i] = s.axes.At(i, i) / math.Sqrt(s.leastUnit)
 	}
 	return scales
 }
@@ -81,6 +85,7 @@ func (s *Newton) Run(fit *Fit, evals int) float64 {
 	var lower mat.Dense
 	lq.Factorize(s.axes.T())
 	lq.LTo(&lower)
+	lower.Scale(1/math.Sqrt(s.leastUnit), &lower)
 	fit.setFactor(mat.NewTriDense(dim, mat.Lower, lower.RawMatrix().Data))
 	return s.logp
 }
@@ -93,6 +98,11 @@ func (s *Newton) along(t float64, v []float64) float64 {
 
 // calibrate scales each axis until the log density bends by about 1 along it.
 func (s *Newton) calibrate() {
+	if s.leastUnit = 1; s.Noise != nil {
+		if unit := noiseMargin * s.Noise(); unit > 1 {
+			s.leastUnit = unit
+		}
+	}
 	for i := range s.up {
 		axis := s.axes.RawRowView(i)
 		mostGrowth := float64(axisGrowth)
@@ -110,8 +120,8 @@ func (s *Newton) calibrate() {
 	}
 }
 
-// unit is the curvature to aim for: 1, unless rounding would swamp that.
-func (s *Newton) unit() float64 { return max(1, 1e-9*math.Abs(s.logp)) }
+// unit is the curvature to aim for: 1, unless noise or rounding would swamp that.
+func (s *Newton) unit() float64 { return max(s.leastUnit, 1e-9*math.Abs(s.logp)) }
 
 // curvature returns minus the second difference along axis i. Beside a wall, the
 // change on the open side stands in for it.

@@ -11,27 +11,24 @@ import (
 // RobbinsMonro steers the width of a proposal toward an acceptance rate, by the
 // stochastic approximation of Robbins and Monro (1951).
 type RobbinsMonro struct {
-	Target float64 // 0 leaves the scale alone
+	Target float64
 	Scale  float64
 }
 
 // Learn takes in the acceptance probability of move i of the n that are to be
-// tuned. The gain stays high for long enough to cross many orders of magnitude, and
-// ends low.
-func (t *RobbinsMonro) Learn(acceptance float64, i, n int) {
-	if t.Target == 0 {
-		return
-	}
+// tuned. The Target is a share of the ceiling, which is 1 unless the density is noisy.
+// The gain stays high for long enough to cross many orders of magnitude, and ends low.
+func (t *RobbinsMonro) Learn(acceptance, ceiling float64, i, n int) {
 	gain := 1 / math.Sqrt(1+float64(i)/earlyGainSteps)
 	if late := i - n/2; late > 0 {
 		gain /= 1 + gain*float64(late)/lateGain
 	}
-	t.Update(acceptance, gain)
+	t.Update(acceptance, ceiling, gain)
 }
 
 // Update is Learn with a gain of the caller's.
-func (t *RobbinsMonro) Update(acceptance, gain float64) {
-	t.Scale = arith.ClampScale(t.Scale * math.Exp(gain*(acceptance-t.Target)))
+func (t *RobbinsMonro) Update(acceptance, ceiling, gain float64) {
+	t.Scale = arith.ClampScale(t.Scale * math.Exp(gain*(acceptance-t.Target*ceiling)))
 }
 
 // Code stores or loads the scale.

@@ -62,15 +62,12 @@ func TestStepSizeTunersFindTheirRates(t *testing.T) {
 		rate := func(size float64) float64 { return 1 / (1 + size) }
 		walk, averaging, size := RobbinsMonro{Target: 0.25, Scale: first}, NewDualAveraging(math.Cbrt(first)), 1.0
 		for i := range 2000 {
-			walk.Learn(rate(walk.Scale), i, 2000)
+			walk.Learn(rate(walk.Scale)/2, 0.5, i, 2000)
 			size = averaging.Learn(0.8 - rate(size))
 		}
 		assert.InDelta(t, 0.25, rate(walk.Scale), 0.005)
 		assert.InDelta(t, 0.8, rate(averaging.Best()), 0.04)
 	}
-	fixed := RobbinsMonro{Scale: 2}
-	fixed.Learn(1, 0, 10)
-	assert.Equal(t, 2.0, fixed.Scale)
 }
 
 // The points need not come from the target: their gradients tell its shape.
