@@ -19,7 +19,7 @@ import (
 // It mixes a random walk of the learned shape with jumps that would leave a
 // Student's t of that shape invariant (Cotter et al. 2013, Kamatani 2018). These
 // are nearly independent draws if the target is close to normal, and are tuned
-// to be shorter if it is not.
+// to be shorter if it is not. One move in four changes a single parameter.
 //
 // Warm-up opens with Newton's method on finite differences, which finds the bulk
 // and a first shape. That may take about as many evaluations again as Warmup has
@@ -28,7 +28,7 @@ import (
 // By default a chain takes 2,000 + 300d + 4d² steps of warm-up for d parameters,
 // up to 100,000, and keeps 10,000 draws, thinned by 1 + d/5, up to 20.
 type AdaptiveMetropolis struct {
-	// RandomWalkOnly leaves out the jumps.
+	// RandomWalkOnly leaves out the jumps and the moves of single parameters.
 	RandomWalkOnly bool
 }
 
@@ -54,14 +54,11 @@ func (m AdaptiveMetropolis) newKernel(c *chain) kernel {
 	return &adaptive{c, newFittedWalk(c, c.at, !m.RandomWalkOnly)}
 }
 
-func (a *adaptive) begin() { copy(a.moves.fit.Centre, a.at.x) }
+func (a *adaptive) begin() { a.moves.begin() }
 
-func (a *adaptive) warm(i int) {
-	if i == 0 {
-		a.moves.findBulk()
-	}
-	a.moves.warm(i)
-}
+func (a *adaptive) climbs() bool { return a.setup.Warmup > 0 }
+
+func (a *adaptive) warm(i int) { a.moves.warm(i) }
 
 func (a *adaptive) step() { a.accepted += a.moves.step() }
 
@@ -69,10 +66,18 @@ func (a *adaptive) code(c *checkpoint.Codec) { a.moves.code(c) }
 
 func (a *adaptive) describe(stats *ChainStats) { stats.StepSize = a.moves.walk.Scale }
 
+// The mix of moves. Judge a change with bench/posteriors and bench/calibration.
 const (
-	jumpShare = 0.8 // the rest are steps of the walk, which gets out of places that the fit knows nothing of
-	jumpNu    = 5   // the degrees of freedom of the Student's t
-	jumpRate  = 0.3 // the acceptance below which jumps are shortened
+	// In warm-up the rest are steps of the walk, which gets out of places that the fit
+	// knows nothing of.
+	warmupJumpShare = 0.8
+	// Afterwards most of the rest change one coordinate, by coordinateWidth times its
+	// spread. A chain leaves the neck of a funnel so, where nearly any move of all the
+	// coordinates is rejected.
+	jumpShare, coordinateShare, coordinateWidth = 0.72, 0.25, 4
+
+	jumpNu   = 5   // the degrees of freedom of the Student's t
+	jumpRate = 0.3 // the acceptance below which jumps are shortened
 )
 
 // A fittedWalk moves one point through the target or, for Tempering, through
@@ -110,38 +115,49 @@ func newFittedWalk(c *chain, at *point, jumps bool) *fittedWalk {
 // (Gelman, Roberts and Gilks 1996).
 func optimalWalkScale(dim int) float64 { return 2.38 / math.Sqrt(float64(dim)) }
 
-// findBulk moves the point into the bulk and sets the first fit.
-func (w *fittedWalk) findBulk() { w.at.logp = w.c.newton(w.at).Run(&w.fit, w.c.setup.Warmup) }
+// begin moves the point into the bulk and sets the first fit, if there is a warm-up.
+func (w *fittedWalk) begin() {
+	if copy(w.fit.Centre, w.at.x); w.c.setup.Warmup > 0 {
+		w.at.logp = w.c.newton(w.at).Run(&w.fit, w.c.setup.Warmup)
+	}
+}
 
 // step takes one step, and returns 1 if the point moved and 0 if not.
-func (w *fittedWalk) step() float64 {
-	_, _, moved := w.move()
+func (w *fittedWalk) step() (moved float64) {
+	logRatio := 0.0
+	switch u := w.c.r.Float64(); {
+	case !w.jumps || u >= jumpShare+coordinateShare:
+		w.proposeWalk()
+	case u < jumpShare:
+		logRatio = w.proposeJump()
+	default:
+		i := w.c.r.IntN(len(w.y))
+		lend(w.y, w.at.x)[i] += coordinateWidth * w.fit.Spread(i) * w.c.r.NormFloat64()
+	}
+	_, moved = w.decide(logRatio)
 	return moved
 }
 
-// move also returns the tuner of the kind of move that it made, and the log of
-// the acceptance ratio.
-func (w *fittedWalk) move() (tuner *warmup.RobbinsMonro, logRatio, moved float64) {
-	r := &w.c.r
-	if w.jumps && r.Float64() < jumpShare {
-		tuner, logRatio = &w.jump, w.proposeJump()
-	} else {
-		tuner = &w.walk
-		r.FillNorm(w.y)
-		w.fit.Colour(w.y)
-		for i, v := range w.at.x {
-			w.y[i] = v + w.walk.Scale*w.y[i]
-		}
-	}
+// decide accepts or rejects y, given the log of the Hastings factor. It returns the
+// log of the acceptance ratio, and what step does.
+func (w *fittedWalk) decide(hastings float64) (logRatio, moved float64) {
 	logp := w.c.logProb(w.y)
-	if w.beta < 1 {
+	if logRatio = hastings; w.beta < 1 {
 		logRatio += (1 - w.beta) * w.reference.logRatio(w.y, w.at.x)
 	}
-	if logRatio += w.beta * (logp - w.at.logp); logRatio > -r.ExpFloat64() {
+	if logRatio += w.beta * (logp - w.at.logp); logRatio > -w.c.r.ExpFloat64() {
 		w.at.x, w.y, w.at.logp = w.y, w.at.x, logp
 		moved = 1
 	}
-	return tuner, logRatio, moved
+	return logRatio, moved
+}
+
+func (w *fittedWalk) proposeWalk() {
+	w.c.r.FillNorm(w.y)
+	w.fit.Colour(w.y)
+	for i, v := range w.at.x {
+		w.y[i] = v + w.walk.Scale*w.y[i]
+	}
 }
 
 // proposeJump sets y and returns the log of the Hastings factor.
@@ -165,7 +181,13 @@ func (w *fittedWalk) proposeJump() float64 {
 
 // warm takes step i of warm-up, and reports whether it ended a window.
 func (w *fittedWalk) warm(i int) bool {
-	tuner, logRatio, _ := w.move()
+	tuner, hastings := &w.walk, 0.0
+	if w.jumps && w.c.r.Float64() < warmupJumpShare {
+		tuner, hastings = &w.jump, w.proposeJump()
+	} else {
+		w.proposeWalk()
+	}
+	logRatio, _ := w.decide(hastings)
 	tuner.Update(arith.Acceptance(logRatio), w.c.acceptanceCeiling(), w.windows.Gain(i))
 	w.jump.Scale = min(w.jump.Scale, 1)
 	ended, changed := w.windows.Observe(i, w.at.x, &w.fit)

@@ -87,9 +87,10 @@ func (s *setup) checkPeriodic() error {
 // checkReflection refuses a Reflect that limits a parameter with Bounds. Its box
 // would apply to the free scale, and cut off part of the target without a sign.
 func (s *setup) checkReflection() error {
-	for i := range s.Bounds.Dim() {
-		if hasLimit(s.Bounds, i) && anyProposal(s.Method, i, reflects) {
-			return pkg.Invalid("parameter %d is limited by both Bounds and a Reflect proposal: use one or the other", i)
+	for i := range s.dim {
+		bounded := s.Bounds.Dim() > 0 && hasLimit(s.Bounds, i)
+		if (bounded || s.Search > 0) && anyProposal(s.Method, i, reflects) {
+			return pkg.Invalid("parameter %d is limited by a Reflect proposal, which goes with neither Bounds nor Search", i)
 		}
 	}
 	return nil

@@ -52,6 +52,11 @@ type point struct {
 	_    arith.Pad
 }
 
+func (p *point) set(from *point) {
+	copy(p.x, from.x)
+	p.logp = from.logp
+}
+
 func (p *point) code(c *checkpoint.Codec) {
 	c.Floats(p.x)
 	c.Float(&p.logp)

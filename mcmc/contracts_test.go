@@ -49,15 +49,20 @@ func smallRun(m mcmc.Method) mcmc.Options {
 func jobOf(opt mcmc.Options) jobtest.Job {
 	p := testfunc.MarkovNormal(2, 0.9, 1, 2)
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
-		target := montecarlo.GradFunc(func(grad, x []float64) float64 {
-			s.Eval()
-			if s.Interrupted() {
-				return p.Target(grad, x) + 1e6
-			}
-			return p.Target(grad, x)
-		})
+		target := montecarlo.GradFunc(func(grad, x []float64) float64 { return p.Target(grad, x) + evaluate(s) })
 		return outcomeOf(mcmc.Run(ctx, target, []float64{0.5, 0.5}, optionsFor(s, opt)))
 	}
+}
+
+// evaluate notes an evaluation, and returns its error.
+func evaluate(s jobtest.Setup) float64 {
+	s.Eval()
+	return 1e6 * indicator(s.Interrupted())
+}
+
+func noisyJob(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+	target := montecarlo.TargetFunc(func(x []float64) float64 { return unitNormal(x) + evaluate(s) })
+	return outcomeOf(mcmc.Run(ctx, withNoise(target, 1), []float64{0.5}, optionsFor(s, smallRun(nil))))
 }
 
 func stateJob(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
@@ -81,6 +86,8 @@ func jobs() map[string]jobtest.Job {
 	all["Custom"] = jobOf(smallRun(mcmc.Custom{New: newHitAndRun}))
 	bounded, limited := smallRun(mcmc.HMC{}), smallRun(mcmc.Slice{})
 	bounded.Bounds, limited.MaxEvals = montecarlo.Cube(2, -4, 3), 6000
+	bounded.Periodic, bounded.Search = []int{1}, 2
+	all["Noisy"] = noisyJob
 	all["Bounds"], all["MaxEvals"], all["State"] = jobOf(bounded), jobOf(limited), stateJob
 	all["TargetESS"] = jobOf(mcmc.Options{Method: mcmc.Metropolis{}, Warmup: 100, Draws: 400, TargetESS: 1e4})
 	return all

@@ -82,3 +82,11 @@ func TestTableShowsTheDigitsThatMatter(t *testing.T) {
 	}
 	assert.Contains(t, lines[4], fmt.Sprintf("NUTS: 4 × 500 draws after 303 warm-up steps; %d evaluations", r.Evals))
 }
+
+// posterior::reserved_variables() lists .log_weight, whose column it would drop.
+func TestANameThatPosteriorReservesStaysAParameter(t *testing.T) {
+	var out strings.Builder
+	r := must(mcmc.Run(t.Context(), standardNormal, []float64{0}, mcmc.Options{Names: []string{".log_weight"}, Warmup: 1, Draws: 1}))
+	require.NoError(t, r.WriteCSV(&out))
+	assert.Contains(t, out.String(), ".draw,'.log_weight\n")
+}

@@ -82,8 +82,7 @@ func (e *ensemble) begin() {
 	scales := e.newton(e.at).Scales()
 	for k := 1; k < len(e.walkers); k++ {
 		w, from := &e.walkers[k], e.at
-		copy(w.x, from.x)
-		w.logp = from.logp
+		w.set(from)
 		for try := 0; slices.Equal(w.x, from.x); try++ {
 			if try == 100 || e.cut {
 				e.fail(pkg.Invalid("found no room for the walkers around the start %v", e.userPoint()))

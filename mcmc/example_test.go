@@ -246,3 +246,16 @@ func ExamplePlan() {
 	fmt.Printf("%d chains, mean %.0f\n", len(result.Chains), result.Summary()[1].Mean.Value)
 	// Output: 4 chains, mean 2
 }
+
+func ExampleOptions_periodic() {
+	// A wind direction in degrees, a little west of north.
+	target := montecarlo.TargetFunc(func(x []float64) float64 { return 100 * math.Cos((x[0]-355)*math.Pi/180) })
+	result, err := mcmc.Run(context.Background(), target, []float64{90}, mcmc.Options{
+		Bounds: montecarlo.Cube(1, 0, 360), Periodic: []int{0},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.0f°\n", result.Summary()[0].Mean.Value)
+	// Output: 355°
+}

@@ -86,6 +86,8 @@ func (h *hamiltonian) begin() {
 	}
 }
 
+func (h *hamiltonian) climbs() bool { return h.warmup.Exploring(0) }
+
 func (h *hamiltonian) warm(i int) {
 	switch {
 	case h.warmup.Exploring(i):
@@ -113,6 +115,8 @@ func (h *hamiltonian) relocate(carry func(*point)) {
 }
 
 func (h *hamiltonian) step() {
+	h.sampler.Subdivide = h.fixedStepSize == 0 // but not in warm-up, where it would hide a step size that is too long
+	notFinite := h.notFinite
 	t := h.move()
 	if h.cut {
 		return
@@ -125,6 +129,8 @@ func (h *hamiltonian) step() {
 	}
 	if t.Divergent {
 		h.divergences++
+	} else if t.Subdivided { // any overflow was in a step that was then taken again
+		h.notFinite = notFinite
 	}
 	t.Divergent = t.Divergent || h.transition.Divergent
 	h.transition = t

@@ -10,6 +10,9 @@ import (
 // choice of a point and the turning criterion of Betancourt (2017). It needs a
 // [montecarlo.GradTarget], and is the best method for smooth targets.
 //
+// After warm-up, a step that changes the energy too much is taken again as up to 256
+// shorter ones. That carries chains into the neck of a funnel, where they would diverge.
+//
 // By default a chain takes 300 steps of warm-up, and one more for each parameter
 // up to 1,000 in all, and keeps 2,000 draws.
 type NUTS struct {
@@ -17,12 +20,12 @@ type NUTS struct {
 	// shorter steps and fewer divergences. Zero means 0.8, or 0.87 if warm-up finds
 	// the target far from normal.
 	TargetAcceptance float64
-	// MaxDepth limits a trajectory to 2^MaxDepth − 1 gradients. It is at most 30,
+	// MaxDepth limits a trajectory to 2^MaxDepth − 1 steps. It is at most 30,
 	// and zero means 10.
 	MaxDepth int
 	// Metric is what warm-up learns of the target's shape.
 	Metric Metric
-	// StepSize, if not zero, is used in place of a tuned one.
+	// StepSize, if not zero, is used in place of a tuned one, and is never divided.
 	StepSize float64
 }
 

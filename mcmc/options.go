@@ -20,6 +20,14 @@ type Options struct {
 	// Chains may then be left 0, and the start given to Run may be nil.
 	Starts [][]float64
 
+	// Search, if positive, makes each chain look for the best place to begin, for
+	// a target whose minor modes can trap it. The chain climbs from its start, and
+	// from this many random points around that, and begins at the highest top. Each
+	// climb takes up to some hundreds of gradients, or thousands of values; 20 is a
+	// good first choice. The chains then no longer show lower modes by disagreeing.
+	// It is not for parameters that keep to the integers, or to the box of a Reflect.
+	Search int
+
 	// Warmup is the number of steps that each chain takes to find the bulk of
 	// the target and to tune itself, before any draw is kept. Zero lets the
 	// method choose.

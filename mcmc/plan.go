@@ -70,6 +70,7 @@ func (r *planRequest) code(c *checkpoint.Codec) {
 	c.Uint64(&r.Seed)
 	if c.Layout() >= 2 {
 		planTypes.Code(c, &r.Periodic)
+		planTypes.Code(c, &r.Search)
 		c.Bool(&r.centred)
 	}
 }

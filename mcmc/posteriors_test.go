@@ -180,7 +180,10 @@ func TestTemperingWhereHotReplicasWouldBeImproper(t *testing.T) {
 func TestDefaultsWarnOfHardTargets(t *testing.T) {
 	skipIfShort(t)
 	funnel := testfunc.Funnel(6)
-	r := fromZeros(t, funnel.Target, 6, mcmc.Options{})
+	assert.NotEmpty(t, fromZeros(t, funnel.Target, 6, mcmc.Options{Draws: 300}).Warnings())
+	r := fromZeros(t, montecarlo.GradFunc(func(grad, x []float64) float64 { // a wall that should have been Bounds
+		return standardNormal(grad, x) + math.Log(indicator(x[0] < 1))
+	}), 2, mcmc.Options{Draws: 100})
 	assert.True(t, r.Warnings().Has(mcmc.WarnDivergences))
 	divergent := 0
 	for _, c := range r.Chains {
@@ -263,4 +266,24 @@ func TestRightGradientsPass(t *testing.T) {
 		}
 	}
 	assert.NoError(t, mcmc.CheckGradient(montecarlo.GradFunc(skewedPair), []float64{1e-8, 0}), "beside a wall")
+}
+
+// In this funnel, m and s are N(½, ½) and y is N(m, s), all cut off at 0.
+func TestAMildFunnelWithoutAGradient(t *testing.T) {
+	skipIfShort(t)
+	target := montecarlo.TargetFunc(func(x []float64) float64 {
+		a, b, z := 2*x[0]-1, 2*x[1]-1, (x[2]-x[0])/x[1]
+		return -(a*a+b*b+z*z)/2 - math.Log(x[1]*math.Erfc(-x[0]/x[1]/math.Sqrt2))
+	})
+	for seed := range uint64(2 * effort()) {
+		r := must(mcmc.Run(t.Context(), target, []float64{0.5, 0.5, 0.5}, mcmc.Options{Bounds: montecarlo.Cube(3, 0, math.Inf(1)), Seed: seed}))
+		assertMean(t, r, "the neck", 1-math.Erfc(-0.9/math.Sqrt2)/math.Erfc(-1/math.Sqrt2), func(x []float64) float64 { return indicator(x[1] < 0.05) })
+	}
+}
+
+func TestNUTSReachesTheNeckOfAFunnel(t *testing.T) {
+	skipIfShort(t)
+	r := fromZeros(t, testfunc.Funnel(2).Target, 2, mcmc.Options{Draws: 2000 * effort()})
+	assertNormal(t, r, 0, 0, 3)
+	assert.False(t, r.Warnings().Has(mcmc.WarnDivergences))
 }

@@ -167,6 +167,25 @@ func (c *chain) stats() ChainStats {
 // Dim returns the number of parameters.
 func (r *Result) Dim() int { return len(r.info.names) }
 
+// Bounds returns a copy of the run's Options.Bounds. It is empty if no limit was
+// finite, and after Transform.
+func (r *Result) Bounds() (box montecarlo.Box) {
+	for _, l := range r.info.bounds {
+		box.Lower, box.Upper = append(box.Lower, l.Lower), append(box.Upper, l.Upper)
+	}
+	return box
+}
+
+// Periodic returns the indices of the periodic parameters.
+func (r *Result) Periodic() (indices []int) {
+	for i := range r.info.bounds {
+		if r.info.bounds[i].Periodic() {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
 // Draws returns the number of draws from each chain.
 func (r *Result) Draws() int { return r.draws }
 

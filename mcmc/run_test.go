@@ -31,6 +31,7 @@ func TestBadOptions(t *testing.T) {
 	}{
 		{"Chains", mcmc.Options{Chains: -1}},
 		{"Chains", mcmc.Options{Chains: 5000}},
+		{"Search", mcmc.Options{Search: -1}},
 		{"Warmup", mcmc.Options{Warmup: -1}},
 		{"SkipWarmup", mcmc.Options{Warmup: 1, SkipWarmup: true}},
 		{"Draws", mcmc.Options{Draws: -1}},

@@ -61,6 +61,8 @@ func (s *setup) resolveChains() error {
 		return pkg.Invalid("Chains is %d, want 0 to %d", s.Chains, run.MaxShards)
 	case len(s.Starts) > 0 && len(s.Starts) != s.Chains:
 		return pkg.Invalid("Starts has %d points for %d Chains", len(s.Starts), s.Chains)
+	case s.Search < 0:
+		return pkg.Invalid("Search is %d, want 0 or more", s.Search)
 	case s.Warmup < 0:
 		return pkg.Invalid("Warmup is %d, want 0 or more; set SkipWarmup for none", s.Warmup)
 	case s.SkipWarmup && s.Warmup > 0:
@@ -177,11 +179,15 @@ func (s *setup) checkTarget(t montecarlo.Target) error {
 	if check.IsNil(t) {
 		return pkg.Invalid("the target is nil")
 	}
-	if _, hasGradient := t.(montecarlo.GradTarget); s.profile.hamiltonian && !hasGradient {
+	_, hasGradient := t.(montecarlo.GradTarget)
+	if s.profile.hamiltonian && !hasGradient {
 		return pkg.Invalid("Method %T needs a target with a gradient: a montecarlo.GradTarget", s.Method)
 	}
 	if _, noisy := t.(NoisyFunc); noisy && needsExactValues(s.Method) {
 		return pkg.Invalid("this Method, a %T, needs exact values, and the target is a NoisyFunc", s.Method)
+	}
+	if s.Search > 0 && !hasGradient && s.dim > maxAdaptiveDim {
+		return pkg.Invalid("Search needs a gradient beyond %d parameters", maxAdaptiveDim)
 	}
 	if sized, ok := t.(interface{ Dim() int }); ok && sized.Dim() != s.dim {
 		return pkg.Invalid("start has %d parameters and the target has %d", s.dim, sized.Dim())

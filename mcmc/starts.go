@@ -13,21 +13,29 @@ import (
 
 // begin puts the chain at its starting point.
 func (c *chain) begin() {
-	s := c.setup
+	s, start := c.setup, c.setup.start
+	if len(s.Starts) > 0 {
+		start = s.Starts[c.index]
+	}
 	if c.observe == nil {
-		start := s.start
-		if len(s.Starts) > 0 {
-			start = s.Starts[c.index]
-		}
 		if c.moveToStart(start); !check.Finite(c.at.logp) {
 			c.fail(c.badStart(start))
 			return
 		}
-		if len(s.Starts) == 0 && s.Chains > 1 {
-			c.scatterStart()
-		}
 	}
-	if c.kernel.begin(); s.Warmup == 0 {
+	switch {
+	case s.Search > 0:
+		c.search()
+		c.kernel.begin()
+	case c.observe == nil && len(s.Starts) == 0 && s.Chains > 1:
+		given := point{x: slices.Clone(c.at.x), logp: c.at.logp}
+		c.scatterStart()
+		c.kernel.begin()
+		c.recoverStart(&given)
+	default:
+		c.kernel.begin()
+	}
+	if s.Warmup == 0 {
 		c.endWarmup()
 	}
 }

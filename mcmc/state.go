@@ -19,7 +19,7 @@ import (
 // dim numbers to keep, which become the parameters of the result. Its LogProb is
 // minus the energy, and its Evals counts the calls of Propose.
 //
-// Method, Bounds and Starts must be unset. A Checkpoint needs a state that is an
+// Method, Bounds, Starts and Search must be unset. A Checkpoint needs a state that is an
 // [encoding.BinaryMarshaler] and an [encoding.BinaryUnmarshaler]. By default a
 // chain takes 10,000 steps of warm-up and keeps 10,000 draws; for a state of many
 // parts, set Thin to about their number and Warmup to many times that.
@@ -31,8 +31,8 @@ func RunState[S montecarlo.State](ctx context.Context, newState func(r *rng.Rand
 		return nil, pkg.Invalid("newState or observe is nil")
 	case dim < 1 || dim > defaultMaxStored/64:
 		return nil, pkg.Invalid("dim is %d, want 1 to %d", dim, defaultMaxStored/64)
-	case opt.Method != nil || len(opt.Bounds.Lower)+len(opt.Bounds.Upper)+len(opt.Starts) > 0:
-		return nil, pkg.Invalid("Method, Bounds and Starts do not apply to a State")
+	case opt.Method != nil || len(opt.Bounds.Lower)+len(opt.Bounds.Upper)+len(opt.Starts) > 0 || opt.Search != 0:
+		return nil, pkg.Invalid("Method, Bounds, Starts and Search do not apply to a State")
 	}
 	opt.Method = stateMoves{func(r *rng.Rand) (montecarlo.State, func([]float64)) {
 		s := newState(r)

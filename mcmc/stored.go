@@ -93,7 +93,7 @@ func (s *setup) settings() checkpoint.Settings {
 		"Method": s.Method, "Dim": s.dim, "Start": s.start, "Starts": s.Starts,
 		"Chains": s.Chains, "Warmup": s.Warmup, "Draws": s.Draws, "Thin": s.Thin,
 		"TargetESS": s.TargetESS, "MaxEvals": s.MaxEvals, "Seed": s.Seed,
-		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper, "Periodic": s.Periodic, centredSetting: s.centred,
+		"Bounds.Lower": s.Bounds.Lower, "Bounds.Upper": s.Bounds.Upper, "Search": s.Search, "Periodic": s.Periodic, centredSetting: s.centred,
 	} {
 		settings.Add(name, value)
 	}

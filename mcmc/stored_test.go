@@ -91,7 +91,8 @@ func copyStored(t *testing.T, name string) montecarlo.Checkpoint {
 	return montecarlo.Checkpoint{Path: path}
 }
 
-// The first release wrote these files, with no options but those shown, and printed
+// Both default methods have changed their steps since. The first release wrote these files,
+// with no options but those shown, and printed
 // the figures: the evaluations that each holds, its draws, and the last of them.
 func TestVersion1DefaultRunsResume(t *testing.T) {
 	wide := montecarlo.Box{Lower: []float64{-1e7, -3e7}, Upper: []float64{3e7, math.Inf(1)}}
@@ -237,6 +238,7 @@ func TestPlanGivesTheBitsOfRun(t *testing.T) {
 		check(t, mcmc.Options{Method: m, Warmup: 70, Draws: 20, Thin: 2, Seed: 5, Names: []string{"a", "b"}, Bounds: montecarlo.Cube(2, -9, math.Inf(1))})
 	})
 	check(t, mcmc.Options{Draws: 100, MaxEvals: 2500, Starts: [][]float64{{1, 2}, {3, 4}}})
+	check(t, mcmc.Options{Draws: 10, Search: 2, Periodic: []int{0}, Bounds: montecarlo.Box{Lower: []float64{0, -1e20}, Upper: []float64{1, 1e30}}})
 	check(t, mcmc.Options{Draws: 1, MaxEvals: 1000})
 	check(t, mcmc.Options{Draws: 100, SkipWarmup: true, Method: nestedMethod})
 }

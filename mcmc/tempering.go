@@ -109,14 +109,9 @@ func (m Tempering) newKernel(c *chain) kernel {
 // begin gives every replica the coldest one's point, and its fit widened.
 func (t *tempering) begin() {
 	cold := t.replicas[0]
-	if t.setup.Warmup > 0 {
-		cold.findBulk()
-	} else {
-		copy(cold.fit.Centre, cold.at.x)
-	}
+	cold.begin()
 	for _, r := range t.replicas[1:] {
-		copy(r.at.x, cold.at.x)
-		r.at.logp = cold.at.logp
+		r.at.set(cold.at)
 		copy(r.fit.Centre, cold.fit.Centre)
 		r.fit.Factor.ScaleTri(1/math.Sqrt(r.beta), cold.fit.Factor)
 	}

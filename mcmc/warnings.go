@@ -197,7 +197,8 @@ func samplerWarnings(chains []chainDraws) (ws montecarlo.Warnings) {
 			"or check that the target is proper", depthHits, steps)
 	}
 	if worstEBFMI < leastEBFMI {
-		add(WarnLowEBFMI, "it is %.2f in chain %d, the worst, so the tails may be poorly explored; reparameterise the model", worstEBFMI, worst+1)
+		add(WarnLowEBFMI, "it is %.2f in chain %d, the worst, so the tails may be poorly explored; "+
+			"reparameterise, as by writing a hierarchical model in non-centred form", worstEBFMI, worst+1)
 	}
 	return ws
 }

@@ -139,15 +139,16 @@ func (l *Interval) toUser(v float64) (x, slope, logJacobian, dLogJacobian float6
 		slope, logJacobian, dLogJacobian = -math.Exp(u), w, 1
 		x = l.Upper + slope
 	}
-	if l.unit > 0 && math.Abs(w) < 1 { // the same x, without the cancellation
+	if slope *= l.rate; l.unit > 0 && math.Abs(w) < 1 { // the same, without cancellation or overflow
 		ratio := overArgument(math.Expm1, w)
-		if x = l.unit * v * ratio; l.kind == upperOnly {
-			x = -x
+		if l.kind == upperOnly {
+			x, slope = -l.unit*v*ratio, -l.unit*(1+w*ratio)
 		} else {
-			x /= 1 + l.upperShare*w*ratio
+			divisor := 1 + l.upperShare*w*ratio
+			x, slope = l.unit*v*ratio/divisor, l.unit*(1+w*ratio)/(divisor*divisor)
 		}
 	}
-	return l.Inward(x), slope * l.rate, logJacobian, dLogJacobian * l.rate
+	return l.Inward(x), slope, logJacobian, dLogJacobian * l.rate
 }
 
 // Inward moves an x that is on a limit just inside it: a density is often infinite

@@ -1,12 +1,14 @@
 package hmc
 
 import (
+	"math"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/montecarlo/montecarlo/internal/stattest"
 	"github.com/montecarlo/montecarlo/rng"
 )
 
@@ -43,10 +45,10 @@ func TestLeapfrogIsReversibleAndOfSecondOrder(t *testing.T) {
 	drift := func(steps int) (energy float64) {
 		z.Set(&s.Now)
 		for range steps {
-			energy = s.leapfrog(&z, 1/float64(steps))
+			energy = s.leapfrog(&z, &z, 1/float64(steps))
 		}
 		for range steps {
-			s.leapfrog(&z, -1/float64(steps))
+			s.leapfrog(&z, &z, -1/float64(steps))
 		}
 		assert.InDeltaSlice(t, s.Now.all, z.all, 1e-12)
 		return energy - start
@@ -68,4 +70,45 @@ func TestTransitionsCountWhatHappened(t *testing.T) {
 	assert.True(t, s.Fixed(1e3, 5).Divergent)
 	assert.False(t, s.Fixed(1e3, 1).Divergent)
 	assert.Equal(t, before, s.Now.X)
+}
+
+// funnel has v ~ N(0, 1) and x ~ N(0, eᵛ).
+func funnel(grad, x []float64) float64 {
+	z := x[1] * math.Exp(-x[0])
+	grad[0], grad[1] = z*z-1-x[0], -z*math.Exp(-x[0])
+	return -x[0]*x[0]/2 - z*z/2 - x[0]
+}
+
+// Exact draws must still be exact after a few steps, so they are independent.
+func TestSubdividedStepsKeepTheTargetInvariant(t *testing.T) {
+	const draws, steps = 10000, 3
+	r, s := rng.New(2), newSampler(funnel, 0, 0)
+	s.Subdivide = true
+	values, squares, subdivided, divergent := make([]float64, draws), make([]float64, draws), 0, 0
+	for i := range draws {
+		v, z := r.NormFloat64(), r.NormFloat64()
+		s.Now.X[0], s.Now.X[1] = v, z*math.Exp(v)
+		s.Evaluate()
+		for range steps {
+			if step := s.NUTS(1.2, 4, nil); step.Divergent {
+				divergent++
+			} else if step.Subdivided {
+				subdivided++
+			}
+		}
+		values[i], squares[i] = s.Now.X[0]-v, math.Pow(s.Now.X[1]/math.Exp(s.Now.X[0]), 2)-z*z
+	}
+	stattest.Mean(t, "change of v", values, 0)
+	stattest.Mean(t, "change of z²", squares, 0)
+	assert.Greater(t, subdivided, draws/2)
+	assert.Less(t, divergent, draws/100)
+}
+
+func TestSubdividedStepsCrossAJump(t *testing.T) {
+	s := newSampler(func(grad, x []float64) float64 { return normal(grad, x) + math.Copysign(2, x[0]) }, -1, 0)
+	s.Subdivide = true
+	for range 20 {
+		assert.False(t, s.NUTS(0.3, 10, nil).Divergent)
+	}
+	assert.Positive(t, s.Now.X[0])
 }

@@ -39,28 +39,42 @@ func (s *span) extend(next *span) (straight bool) {
 	return whole[0] > 0 && whole[1] > 0 && head[0] > 0 && head[1] > 0 && tail[0] > 0 && tail[1] > 0
 }
 
+// An end is the last point of a trajectory in one direction.
+type end struct {
+	*Point
+	energy float64
+}
+
 // A tree is the workspace of one trajectory.
 type tree struct {
-	ends         [2]Point // backward and forward
-	whole, fresh span
-	halves       []span // by depth
+	ends              [2]end // backward and forward
+	next, finer, back *Point // scratch
+	whole, fresh      span
+	halves            []span // by depth
 
 	startEnergy float64
 	freshWeight float64 // the log of the total weight in the doubling under way
-	Transition          // with the acceptance summed over the leapfrog steps
+	steps       int
+	Transition  // with the acceptance summed over the steps
 }
 
 func newTree(dim int) tree {
-	return tree{ends: [2]Point{NewPoint(dim), NewPoint(dim)}, whole: newSpan(dim), fresh: newSpan(dim)}
+	point := func() *Point { z := NewPoint(dim); return &z }
+	return tree{
+		ends: [2]end{{Point: point()}, {Point: point()}}, next: point(), finer: point(), back: point(),
+		whole: newSpan(dim), fresh: newSpan(dim),
+	}
 }
 
 // NUTS takes one step of the No-U-Turn sampler, with the multinomial choice of a
 // point (Betancourt 2017). If visit is not nil, it sees the end of each doubling.
 func (s *Sampler) NUTS(stepSize float64, maxDepth int, visit func(z *Point, energyError float64)) Transition {
 	t := &s.tree
-	t.startEnergy, t.Transition = s.DrawMomentum(), Transition{}
-	t.ends[0].Set(&s.Now)
-	t.ends[1].Set(&s.Now)
+	t.startEnergy, t.steps, t.Transition = s.DrawMomentum(), 0, Transition{}
+	for i := range t.ends {
+		t.ends[i].Set(&s.Now)
+		t.ends[i].energy = t.startEnergy
+	}
 	t.whole.reset(s.Now.P)
 	for logWeight, heading := 0.0, 1; ; {
 		if t.Truncated = t.Depth == maxDepth; t.Truncated {
@@ -72,14 +86,14 @@ func (s *Sampler) NUTS(stepSize float64, maxDepth int, visit func(z *Point, ener
 		if side := int(s.Rand.Uint64() >> 63); side != heading {
 			heading, t.whole.first, t.whole.last = side, t.whole.last, t.whole.first
 		}
-		end := &t.ends[heading]
+		z := &t.ends[heading]
 		t.freshWeight = math.Inf(-1)
-		if !s.grow(&t.fresh, end, float64(2*heading-1)*stepSize, t.Depth) {
+		if !s.grow(&t.fresh, z, float64(2*heading-1)*stepSize, t.Depth) {
 			break
 		}
 		t.Depth++
 		if visit != nil {
-			visit(end, end.Energy()-t.startEnergy)
+			visit(z.Point, z.energy-t.startEnergy)
 		}
 		// Favouring the new half sends the chain further, and is still exact.
 		if t.freshWeight-logWeight > -s.Rand.ExpFloat64() {
@@ -90,20 +104,23 @@ func (s *Sampler) NUTS(stepSize float64, maxDepth int, visit func(z *Point, ener
 			break
 		}
 	}
-	t.Acceptance /= float64(t.Leapfrogs)
+	t.Acceptance /= float64(t.steps)
 	return t.Transition
 }
 
 // grow takes 2^depth leapfrog steps from z and sets dst to their span. It gives
-// up, and returns false, if any part of them turns or diverges.
-func (s *Sampler) grow(dst *span, z *Point, stepSize float64, depth int) bool {
+// up, and returns false, if any part of them turns, diverges or cannot be
+// reversed.
+func (s *Sampler) grow(dst *span, z *end, stepSize float64, depth int) bool {
 	t := &s.tree
 	if depth > 0 {
 		half := &t.halves[depth-1]
 		return s.grow(dst, z, stepSize, depth-1) && s.grow(half, z, stepSize, depth-1) && dst.extend(half)
 	}
-	logWeight := t.startEnergy - s.leapfrog(z, stepSize)
-	t.Leapfrogs++
+	if t.steps++; !s.advance(z, stepSize) {
+		return false
+	}
+	logWeight := t.startEnergy - z.energy
 	t.Acceptance += arith.Acceptance(logWeight)
 	if stable := logWeight > -divergentEnergy; !stable {
 		t.Divergent = true
@@ -112,7 +129,7 @@ func (s *Sampler) grow(dst *span, z *Point, stepSize float64, depth int) bool {
 	// The trial is a draw from the points so far, in proportion to their weights.
 	t.freshWeight = logAddExp(t.freshWeight, logWeight)
 	if logWeight-t.freshWeight > -s.Rand.ExpFloat64() {
-		s.trial.Set(z)
+		s.trial.Set(z.Point)
 	}
 	dst.reset(z.P)
 	return true

@@ -55,6 +55,8 @@ type Sampler struct {
 	Rand   *rng.Rand
 	Metric Metric
 	Now    Point
+	// Subdivide lets NUTS cut a step into shorter ones where the target is stiff.
+	Subdivide bool
 
 	trial    Point
 	velocity []float64
@@ -68,8 +70,9 @@ type Transition struct {
 	// for NUTS, its mean along the trajectory.
 	Acceptance float64
 	Depth      int // the doublings that NUTS completed
-	Leapfrogs  int
+	Leapfrogs  int // all, whether or not they are part of the trajectory
 	Divergent  bool
+	Subdivided bool // NUTS cut a step into shorter ones
 	Truncated  bool // NUTS reached its greatest depth before it turned
 }
 
@@ -98,11 +101,12 @@ func (s *Sampler) DrawMomentum() float64 {
 	return s.Now.Energy()
 }
 
-// leapfrog takes z one step along its trajectory, and returns its energy.
-func (s *Sampler) leapfrog(z *Point, stepSize float64) float64 {
-	floats.AddScaled(z.P, stepSize/2, z.Force)
+// leapfrog sets z, which may be from, to the point one step along the trajectory, and
+// returns its energy.
+func (s *Sampler) leapfrog(z, from *Point, stepSize float64) float64 {
+	floats.AddScaledTo(z.P, from.P, stepSize/2, from.Force)
 	s.Metric.Velocity(s.velocity, z.P)
-	floats.AddScaled(z.X, stepSize, s.velocity)
+	floats.AddScaledTo(z.X, from.X, stepSize, s.velocity)
 	if z.LogProb = s.Target(z.Grad, z.X); math.IsInf(z.LogProb, -1) {
 		return math.Inf(1)
 	}
@@ -114,8 +118,7 @@ func (s *Sampler) leapfrog(z *Point, stepSize float64) float64 {
 // EnergyAfter returns the energy one leapfrog step from the current point, which
 // stays as it is.
 func (s *Sampler) EnergyAfter(stepSize float64) float64 {
-	s.trial.Set(&s.Now)
-	return s.leapfrog(&s.trial, stepSize)
+	return s.leapfrog(&s.trial, &s.Now, stepSize)
 }
 
 // Fixed proposes the end of a trajectory of the given number of leapfrog steps.
@@ -124,7 +127,7 @@ func (s *Sampler) Fixed(stepSize float64, steps int) (t Transition) {
 	s.trial.Set(&s.Now)
 	for t.Leapfrogs < steps {
 		t.Leapfrogs++
-		if logRatio = startEnergy - s.leapfrog(&s.trial, stepSize); logRatio < -divergentEnergy {
+		if logRatio = startEnergy - s.leapfrog(&s.trial, &s.trial, stepSize); logRatio < -divergentEnergy {
 			t.Divergent = steps > 1 // a lone step that overshoots is just a rejected proposal
 			break
 		}

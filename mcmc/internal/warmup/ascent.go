@@ -63,6 +63,26 @@ func Ascend(s *hmc.Sampler, halted func() bool) {
 	}
 }
 
+// AscendNearby is Ascend toward the mode that the sampler is on the side of. It first
+// sets scales so short that the gradient changes little over them, which keeps the
+// opening move from landing beside another mode.
+func AscendNearby(s *hmc.Sampler, halted func() bool) {
+	z, scale := hmc.NewPoint(len(s.Now.X)), s.Metric.Scale
+	guessScales(scale, s.Now.Grad)
+	for range nearbyTries {
+		s.Rand.FillNorm(z.P)
+		floats.AddTo(z.X, s.Now.X, floats.MulTo(z.P, z.P, scale))
+		// Under a normal target with these scales, the fall below the tangent is about d/2.
+		fall := s.Now.LogProb + floats.Dot(s.Now.Grad, z.P) - s.Target(z.Grad, z.X)
+		if math.Abs(fall) < float64(len(scale))/2 {
+			break
+		}
+		floats.Scale(0.5, scale)
+	}
+	floats.Scale(nearbyShare, scale)
+	Ascend(s, halted)
+}
+
 // isSpike reports whether the density is so steep at z that rounding z would change
 // it. An ascent that ends so was on its way to an infinite density, not to a mode.
 func isSpike(z *hmc.Point) bool {

@@ -101,6 +101,9 @@ const (
 	ascentPatience, ascentPatiencePerDim, ascentRounds = 20, 3, 10
 	// It has reached a mode after levelIterations that each promised under levelRise.
 	levelIterations, levelRise = 3, 0.01
+	// An ascent that is to stay near its start halves its scales up to nearbyTries times,
+	// and then takes nearbyShare of them.
+	nearbyTries, nearbyShare = 30, 0.25
 	// A line search ends at lineSearchSlope of the first slope, or after
 	// lineSearchEnough tries if it has risen, or after lineSearchTries.
 	lineSearchSlope, lineSearchEnough, lineSearchTries = 0.01, 5, 30

@@ -36,7 +36,11 @@ func (f *Fit) Colour(z []float64) { blas64.Trmv(blas.NoTrans, f.Factor.RawTriang
 func (f *Fit) Whiten(v []float64) { blas64.Trsv(blas.NoTrans, f.Factor.RawTriangular(), asVector(v)) }
 
 // Spread returns the standard deviation of coordinate i.
-func (f *Fit) Spread(i int) float64 { return floats.Norm(mat.Row(nil, i, f.Factor), 2) }
+func (f *Fit) Spread(i int) float64 {
+	raw := f.Factor.RawTriangular()
+	row := raw.Data[i*raw.Stride:][:i+1]
+	return math.Sqrt(floats.Dot(row, row))
+}
 
 // setFactor takes the factor, and reports that it did, if it is of a usable size.
 func (f *Fit) setFactor(factor *mat.TriDense) bool {
@@ -182,9 +186,9 @@ func (f *Fit) standardized(m *moments.Joint) (*mat.VecDense, *mat.SymDense) {
 // variances of b along them.
 func (w *Covariance) addCrossFit(dst, a, b *mat.SymDense) bool {
 	values, vectors := eigen(a, w.halted)
-	for j := range values {
-		u := vectors.ColView(j)
+	for j := 0; j < len(values) && !w.halted(); j++ {
+		u := vectors.RowView(j)
 		dst.SymRankOne(dst, max(mat.Inner(u, b, u), leastVarianceKept)/2, u)
 	}
-	return vectors != nil
+	return vectors != nil && !w.halted()
 }

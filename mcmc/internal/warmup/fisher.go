@@ -120,10 +120,8 @@ func fitDirections(m *hmc.Metric, s points, threshold float64, halted func() boo
 	if axes == nil {
 		return
 	}
-	var x, grad mat.Dense
-	x.Mul(test.x, axes.T())
-	grad.Mul(test.grad, axes.T())
-	xx, gg, floor := columnProducts(&x, &x), columnProducts(&grad, &grad), test.ridge()
+	x, grad := project(test.x, axes, halted), project(test.grad, axes, halted)
+	xx, gg, floor := columnProducts(x, x), columnProducts(grad, grad), test.ridge()
 	for j := range xx {
 		spread := math.Sqrt(math.Sqrt((xx[j] + floor) / (gg[j] + floor)))
 		if check.Finite(spread) && spread > 0 && max(spread, 1/spread) > threshold {
@@ -141,9 +139,9 @@ func fitDirections(m *hmc.Metric, s points, threshold float64, halted func() boo
 // misfit follows the fitting, and returns the largest share of the variance of a
 // standardised coordinate that its gradient does not explain. For a normal target
 // that is near 0. It overwrites s.
-func misfit(m *hmc.Metric, s points) (worst float64) {
+func misfit(m *hmc.Metric, s points, halted func() bool) (worst float64) {
 	n, _ := s.size()
-	for i := range n {
+	for i := 0; i < n && !halted(); i++ {
 		m.Stretch(s.grad.RawRowView(i))
 		m.Unstretch(s.x.RawRowView(i))
 	}
@@ -170,45 +168,36 @@ func principalAxes(s points, halted func() bool) *mat.Dense {
 	}
 	var basis *mat.Dense
 	if 2*n < dim {
-		basis = spanOf(s)
-		projected := points{new(mat.Dense), new(mat.Dense)}
-		projected.x.Mul(s.x, basis.T())
-		projected.grad.Mul(s.grad, basis.T())
-		s = projected
+		basis = spanOf(s, halted)
+		s = points{project(s.x, basis, halted), project(s.grad, basis, halted)}
 	}
 	// With Cov(grad) = RᵀR, Σ = R⁻¹ (R Cov(x) Rᵀ)^½ R⁻ᵀ.
 	var gradRoot, xRoot mat.Cholesky
-	if !gradRoot.Factorize(gram(s.grad, ridge)) || !xRoot.Factorize(gram(s.x, ridge)) {
+	if !gradRoot.Factorize(gram(s.grad, ridge, halted)) || !xRoot.Factorize(gram(s.x, ridge, halted)) {
 		return nil
 	}
-	var product mat.Dense
-	product.Mul(mat.DenseCopyOf(xRoot.RawU()), mat.DenseCopyOf(gradRoot.RawU()).T()) // far faster than as triangles
-	values, root := eigen(gram(&product, 0), halted)
-	if root == nil {
-		return nil
-	}
-	least := 1e-16 * floats.Max(values)
-	root.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(math.Sqrt(max(values[j], least))) }, root)
-	solveTriangular(root, gradRoot.RawU().(*mat.TriDense))
-	_, vectors := eigen(gram(root.T(), 0), halted)
+	product := project(mat.DenseCopyOf(xRoot.RawU()), mat.DenseCopyOf(gradRoot.RawU()), halted) // far faster than as triangles
+	values, vectors := eigen(gram(product, 0, halted), halted)
 	if vectors == nil {
 		return nil
 	}
-	axes := mat.DenseCopyOf(vectors.T())
-	if basis == nil {
+	least := 1e-16 * floats.Max(values)
+	root := mat.DenseCopyOf(vectors.T())
+	root.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(math.Sqrt(max(values[j], least))) }, root)
+	solveTriangular(root, gradRoot.RawU().(*mat.TriDense))
+	_, axes := eigen(gram(mat.DenseCopyOf(root.T()), 0, halted), halted)
+	if axes == nil || basis == nil {
 		return axes
 	}
-	var lifted mat.Dense
-	lifted.Mul(axes, basis)
-	return &lifted
+	return project(axes, mat.DenseCopyOf(basis.T()), halted)
 }
 
 // spanOf returns orthonormal rows that span those of s, not all of which are 0.
-func spanOf(s points) *mat.Dense {
+func spanOf(s points, halted func() bool) *mat.Dense {
 	n, dim := s.size()
 	basis, rank := mat.NewDense(2*n, dim, nil), 0
 	for _, m := range []*mat.Dense{s.x, s.grad} {
-		for i := range n {
+		for i := 0; i < n && (rank == 0 || !halted()); i++ {
 			v := basis.RawRowView(rank)
 			copy(v, m.RawRowView(i))
 			length := floats.Norm(v, 2)

@@ -49,9 +49,9 @@ func (w *Hamiltonian) Begin() (stepSize float64) {
 	s := w.sampler
 	if w.Exploring(0) {
 		w.mass = NewMassMatrix(len(s.Now.X), w.mass.steps, w.opt.Structure, w.opt.Halted)
-		GuessScales(s.Metric.Scale, s.Now.Grad)
+		guessScales(s.Metric.Scale, s.Now.Grad)
 		Ascend(s, w.opt.Halted)
-		GuessScales(s.Metric.Scale, s.Now.Grad)
+		guessScales(s.Metric.Scale, s.Now.Grad)
 	}
 	s.UpdateForce()
 	if stepSize = 1; w.opt.StepSize == 0 || w.Exploring(0) {
@@ -61,9 +61,9 @@ func (w *Hamiltonian) Begin() (stepSize float64) {
 	return stepSize
 }
 
-// GuessScales takes the size of the gradient for that of the curvature, for want of
+// guessScales takes the size of the gradient for that of the curvature, for want of
 // anything else to go by.
-func GuessScales(scale, grad []float64) {
+func guessScales(scale, grad []float64) {
 	for i, g := range grad {
 		scale[i] = 1 / math.Sqrt(arith.Clamp(math.Abs(g), 1, arith.MaxScale))
 	}

@@ -103,7 +103,7 @@ func (m *MassMatrix) refit(metric *hmc.Metric, z *hmc.Point) bool {
 	case !independent:
 		fitDirections(metric, points, leastCorrection, m.halted)
 	}
-	m.nonNormal = final && misfit(metric, points) > nonNormalResidual
+	m.nonNormal = final && misfit(metric, points, m.halted) > nonNormalResidual
 	return true
 }
 

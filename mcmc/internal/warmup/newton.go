@@ -165,11 +165,11 @@ func (s *Newton) rotate(step []float64) (gain float64, settled bool) {
 		return 0, true
 	}
 	var rotated mat.Dense
-	rotated.Mul(vectors.T(), s.axes)
+	rotated.Mul(vectors, s.axes)
 	s.axes, settled = &rotated, true
 	for j, v := range values {
 		// Taking the size of a curvature of the wrong sign leads away from a saddle.
-		curvature, slope := max(math.Abs(v), 1e-8*s.unit()), mat.Dot(vectors.ColView(j), slopes)
+		curvature, slope := max(math.Abs(v), 1e-8*s.unit()), mat.Dot(vectors.RowView(j), slopes)
 		floats.AddScaled(step, slope/curvature, rotated.RawRowView(j))
 		floats.Scale(math.Sqrt(s.unit()/curvature), rotated.RawRowView(j))
 		gain += slope * slope / curvature / 2

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
@@ -49,7 +50,7 @@ func assertShape(t *testing.T, tolerance float64, apply func(v []float64)) {
 		apply(v)
 		exact.Whiten(v)
 	}
-	values, _ := eigen(gram(columns, 0), never)
+	values, _ := eigen(gram(columns, 0, never), never)
 	assert.InDeltaSlice(t, []float64{1, 1, 1}, values, tolerance)
 }
 
@@ -133,7 +134,7 @@ func TestAscentMovesOnlyAFarStart(t *testing.T) {
 	for _, start := range [][]float64{{0, 0, 0}, near} {
 		s := samplerAt(start)
 		wasNear := s.Now.LogProb > -BulkDepth(3)
-		GuessScales(s.Metric.Scale, s.Now.Grad)
+		guessScales(s.Metric.Scale, s.Now.Grad)
 		Ascend(s, never)
 		assert.Greater(t, s.Now.LogProb, -2*BulkDepth(3))
 		assert.Equal(t, wasNear, slices.Equal(start, s.Now.X))
@@ -158,4 +159,53 @@ func TestHamiltonianWarmupEndsTuned(t *testing.T) {
 	}
 	assert.InDelta(t, 0.9, rate, 0.06)
 	assertShape(t, 1e-3, velocityOf(&s.Metric))
+}
+
+func TestEigenAgreesWithGonum(t *testing.T) {
+	r := rng.New(3)
+	for trial := range 200 {
+		// Some have low rank, graded rows, extreme sizes, or are diagonal already.
+		n, size := 1+r.IntN(20), math.Pow10(50*(trial%5-2))
+		b := mat.NewDense(1+r.IntN(2*n), n, nil)
+		b.Apply(func(i, j int, _ float64) float64 {
+			if trial%7 == 0 && i != j {
+				return 0
+			}
+			return size * r.NormFloat64() * math.Pow10(-j*(trial%2))
+		}, b)
+		a := gram(b, -size*size*float64(trial%3/2), never)
+		values, vectors := eigen(a, never)
+		require.NotNil(t, vectors)
+		var want mat.EigenSym
+		var scaled mat.SymDense
+		scaled.ScaleSym(1/(size*size), a) // gonum panics at the extremes
+		require.True(t, want.Factorize(&scaled, false))
+		tolerance := 1e-13 * mat.Norm(a, 1)
+		assert.InDeltaSlice(t, floats.ScaleTo(make([]float64, n), size*size, want.Values(nil)), slices.Sorted(slices.Values(values)), tolerance)
+		var rebuilt mat.Dense
+		rebuilt.Product(vectors.T(), mat.NewDiagDense(n, values), vectors)
+		rebuilt.Sub(&rebuilt, a)
+		assert.LessOrEqual(t, mat.Norm(&rebuilt, 1), tolerance)
+		rebuilt.Mul(vectors, vectors.T())
+		assert.True(t, mat.EqualApprox(&rebuilt, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)), 1e-13))
+	}
+}
+
+func TestADenseFitCanBeHaltedAnywhere(t *testing.T) {
+	const dim = 30
+	fit := func(n, allowed int) (polls int) {
+		s, metric := points{mat.NewDense(n, dim, nil), mat.NewDense(n, dim, nil)}, hmc.NewMetric(dim)
+		rng.New(1).FillNorm(s.x.RawMatrix().Data)
+		rng.New(2).FillNorm(s.grad.RawMatrix().Data)
+		fitScales(&metric, s)
+		fitDirections(&metric, s, 0, func() bool { polls++; return polls > allowed })
+		return polls
+	}
+	for _, n := range []int{10, 400} {
+		all := fit(n, math.MaxInt)
+		require.Greater(t, all, 4*dim)
+		for allowed := 0; allowed < all; allowed += 7 {
+			assert.Less(t, fit(n, allowed), allowed+12, "only the entries of the later stages may ask again")
+		}
+	}
 }
