@@ -90,7 +90,7 @@ type pelts struct {
 
 // lynxHare fits the Lotka–Volterra equations to counts of pelts.
 func lynxHare(d pelts) func(*model.Scope) {
-	// At the posterior mean, the error of so many steps is about 1e-5 of the populations.
+	// At the posterior mean, the error of so many steps is under 1e-5 of the populations.
 	const steps = 8
 	priorMeans, priorSDs := []float64{1, 0.05, 1, 0.05}, []float64{0.5, 0.05, 0.5, 0.05}
 	return func(s *model.Scope) {
