@@ -164,8 +164,8 @@ func (f *fitter) halves(share []float64) [][]float64 {
 // split divides each share, again and again, while two components fit it better
 // than one.
 func (f *fitter) split(all *sample, shares [][]float64, kind family) [][]float64 {
-	shares = append(f.list(max(mostComponents, len(shares)))[:0], shares...)
-	for k := 0; k < len(shares) && len(shares) < mostComponents; {
+	shares = append(f.list(max(f.most, len(shares)))[:0], shares...)
+	for k := 0; k < len(shares) && len(shares) < f.most; {
 		pair := f.trySplit(all, shares[k], kind)
 		if pair == nil {
 			k++

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
@@ -12,6 +13,7 @@ func (m *Map) Code(c *checkpoint.Codec) {
 	m.code(c)
 	c.Float(&m.tail)
 	c.Float(&m.background)
+	c.Float(&m.lost)
 	codeFloats(c, &m.edges)
 	strata := 1
 	if len(m.components) > 0 {
@@ -28,7 +30,7 @@ func (t *Trainer) Code(c *checkpoint.Codec) {
 	for _, p := range []*int64{&t.batches, &t.evals, &t.spent, &t.explored} {
 		c.Int64(p)
 	}
-	for _, p := range []*int{&t.stages, &t.draws, &t.rounds, &t.stalls, &t.chains.steps, &t.chains.stride} {
+	for _, p := range []*int{&t.stages, &t.draws, &t.rounds, &t.stalls, &t.scouts, &t.search.misses, &t.chains.steps, &t.chains.stride} {
 		c.Int(p, 0, math.MaxInt32)
 	}
 	for _, p := range []*float64{&t.level, &t.misfit, &t.efficiency, &t.stepSize, &t.leastMisfit, &t.chains.travel} {
@@ -39,9 +41,19 @@ func (t *Trainer) Code(c *checkpoint.Codec) {
 	t.chains.states.code(c, dim)
 	t.chains.trail.code(c, dim)
 	checkpoint.Slice(c, &t.chains.entry, func(entry *int) { c.Int(entry, -1, t.chains.trail.len()-1) })
+	checkpoint.Slice(c, &t.search.starts, func(start *int) { c.Int(start, 0, math.MaxInt32) })
+	for _, list := range []*[]*ascent{&t.search.ascents, &t.search.peaks} {
+		checkpoint.Slice(c, list, func(a **ascent) {
+			if c.Loading() {
+				*a = newAscent(make([]float64, dim))
+			}
+			(*a).code(c)
+		})
+	}
 	underWay := t.phase == moving || t.phase == drawing
 	whole := t.model.dim == dim && len(t.chains.entry) == t.chains.states.len() && t.draws <= 4*t.largestStage() &&
-		(!underWay || len(t.model.components) > 0 && t.pool.len() > 0) &&
+		(!underWay || len(t.model.components) >= max(t.scouts, 1)) &&
+		(t.phase != climbing || !slices.ContainsFunc(t.search.starts, func(i int) bool { return i >= t.pool.len() })) &&
 		(t.phase != moving || t.chains.stride > 0 && t.chains.steps > 0 && len(t.chains.entry) > 0)
 	if c.Check(whole, "the state of training is inconsistent") && c.Loading() {
 		if t.asked = false; underWay {
@@ -59,6 +71,17 @@ func increasing(x []float64) bool {
 		}
 	}
 	return true
+}
+
+func (a *ascent) code(c *checkpoint.Codec) {
+	c.Int((*int)(&a.step), int(differencing), int(abandoned))
+	c.Int(&a.iterations, 0, math.MaxInt32)
+	for _, p := range []*float64{&a.f, &a.fromValue, &a.length, &a.bestLength} {
+		c.Float(p)
+	}
+	for _, x := range [][]float64{a.x, a.from, a.gradient, a.direction, a.matrix, a.ahead} {
+		c.Floats(x)
+	}
 }
 
 func (p *pool) code(c *checkpoint.Codec, dim int) {

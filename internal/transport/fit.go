@@ -36,6 +36,7 @@ type fitter struct {
 	relax func(share []float64, enough float64) []float64
 	// lightest is the mass below which a component is dropped.
 	lightest float64
+	most     int // components
 	bounded  []bool
 }
 
@@ -155,8 +156,8 @@ func (f *fitter) factor(b *basis, order []int, ess float64) [][]float64 {
 // explain are shrunk by the non-negative garrote (Breiman 1995). That is done
 // among orthogonal directions, so that a thin one keeps its accuracy.
 func (f *fitter) fitLinear(c *component, l, variables [][]float64, a *sample) {
-	const noise = 2 // the squared t statistic below which an effect is dropped
 	dim := len(c.rows)
+	noise := max(2, 1.2*simd.Log(float64(dim))) // the squared t statistic below which an effect is dropped
 	terms := make([]term, 0, dim*(dim-1)/2)
 	for i := range c.rows {
 		before := f.mark()

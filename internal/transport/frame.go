@@ -123,12 +123,16 @@ func principalMirrors(columns [][]float64, w []float64, ess float64, r *rng.Rand
 		d := float64(len(columns))
 		direction, moment := principalAxis(columns, w, r, s)
 		// Noise alone reaches the edge of Marchenko and Pastur's law.
-		if edge := 1 + math.Sqrt(d/ess); moment < 1.1*edge*edge+4/math.Sqrt(ess) {
+		level := 1.0
+		if d > 1 {
+			level = max((simd.Dot(squaredNorms(columns, len(w), s), w)-moment)/(d-1), 1)
+		}
+		if edge := 1 + math.Sqrt(d/ess); moment/level < 1.1*edge*edge+4/math.Sqrt(ess) {
 			for j, column := range columns {
 				direction[j] = simd.Dot(column, w)
 			}
 			// Under noise, this is chi-squared with d degrees of freedom.
-			if ess*simd.Dot(direction, direction) < 2*d+4*math.Sqrt(2*d) {
+			if ess*simd.Dot(direction, direction)/level < 2*d+4*math.Sqrt(2*d) {
 				s.release(before)
 				break
 			}

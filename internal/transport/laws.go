@@ -68,8 +68,8 @@ func logNormal(columns [][]float64, n int, s *Scratch) []float64 {
 // standard normal that is cut to lie between lower[i] and upper[i], and
 // multiplies mass[i] by the probability of that interval.
 func toTruncatedNormal(u, lower, upper, mass []float64) {
-	// Beyond this a limit cuts off under 1e-11, and is left to be crossed.
-	const far = 6.8
+	// Beyond this a limit cuts off under 1e-13, and is left to be crossed.
+	const far = 7.5
 	for i, a := range lower {
 		b := upper[i]
 		if a < -far && b > far {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 // A Map carries uniform points of the unit cube to weighted points of the
@@ -19,6 +20,9 @@ type Map struct {
 	mixture
 	// tail and background are the weights of the last two strata.
 	tail, background float64
+	// lost is about the probability with which a component's draw loses most of its
+	// weight to the bounds.
+	lost float64
 	// edges cuts the first coordinate into strata, at multiples of a power of ½.
 	edges []float64
 }
@@ -59,6 +63,56 @@ func (m *Map) Len() int { return len(m.edges) - 1 }
 
 // Share returns the share of the points that Transform gives to stratum k.
 func (m *Map) Share(k int) float64 { return m.edges[k+1] - m.edges[k] }
+
+// Floor returns a relative error that an estimate from n points may have although
+// no scatter shows it. Add it to the standard error in quadrature.
+//
+// When the weights are nearly constant, that error is rounding and what happens
+// too far out for any point to go: there the tail stratum takes over from the
+// components, and a curved one may leave the bounds.
+func (m *Map) Floor(n int64) float64 {
+	return 1e-12 + min(0.15*m.tail, 0.2/float64(n)) + m.lost*simd.Exp(-m.lost*float64(n)/4)
+}
+
+// measureLoss sets m.lost, by moving one coordinate of each component's normal at
+// a time through its tails.
+func (m *Map) measureLoss(r *rng.Rand, s *Scratch) {
+	const reach, n = 6.5, 64
+	for _, c := range m.components {
+		for j := 0; j < m.rank() && slices.Contains(m.bounded, true); j++ {
+			before := s.mark()
+			y, u, z, mass := s.matrix(m.rank(), n), s.matrix(m.rank(), n), s.vector(n), s.filled(n, 1)
+			for _, column := range u {
+				for i := range column {
+					column[i] = simd.OpenUnit(r.Uint64())
+				}
+			}
+			for i := range z {
+				z[i] = reach * (float64(2*i+1)/n - 1)
+				u[j][i] = normalCDF(z[i])
+			}
+			c.fromCube(y, u, m.bounded, mass, s)
+			m.confine(y, mass)
+			for i, v := range mass {
+				if v < mass[n/2]/2 {
+					m.lost += c.mass * simd.Exp(-z[i]*z[i]/2-logSqrt2Pi) * 2 * reach / n
+				}
+			}
+			s.release(before)
+		}
+	}
+}
+
+// LogRatio sets dst to the log of the sum of the strata's weighted densities at
+// row-major points of the target's space. With a [Normal] space it is relative to
+// the standard normal. It is what Transform divides by.
+func (m *Map) LogRatio(x, dst []float64, s *Scratch) {
+	for from := 0; from < len(dst); from += chunk {
+		before, end := s.mark(), min(from+chunk, len(dst))
+		copy(dst[from:], m.logDensity(m.view(x[from*m.dim:end*m.dim], s), s))
+		s.release(before)
+	}
+}
 
 // chunk is how many points are mapped at once: enough to fill the vector
 // kernels, and few enough to stay in the cache.

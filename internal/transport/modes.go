@@ -15,21 +15,43 @@ import (
 // are apart from about five deviations on. In many dimensions, it looks only at
 // the directions in which the points stand out from the standard normal.
 func Modes(x, weights []float64, dim int) (labels []int, count int) {
-	var s Scratch
-	total := simd.Sum(weights)
-	if !(total > 0) {
+	f, all := unlabelled(weights)
+	if all.w == nil {
 		return make([]int, len(weights)), 0
 	}
-	n, f := len(weights), fitter{Scratch: &s, rand: rng.New(0)}
-	all := sample{w: s.vector(n), repeats: s.filled(n, 1), mass: 1}
-	simd.ScaleShift(all.w, weights, 1/total, 0)
-	all.ess = effectiveSize(all.w, all.repeats, &s)
+	s, n := f.Scratch, len(weights)
 	columns := s.columns(x, dim, s.upTo(n))
 	if dim > 32 {
-		columns = columns[:max(len(principalMirrors(columns, all.w, all.ess, f.rand, &s)), 1)]
+		columns = columns[:max(len(principalMirrors(columns, all.w, all.ess, f.rand, s)), 1)]
 	}
 	all.points = points{n, columns, s.list(len(columns))}
 	return f.regions(&all, [][]float64{s.filled(n, 1)})
+}
+
+// Modes is like the function Modes, for points of the map's own target. It starts
+// from the map's components, and knows of periodic coordinates.
+func (m *Map) Modes(x, weights []float64) (labels []int, count int) {
+	f, all := unlabelled(weights)
+	if all.w == nil || len(m.components) == 0 {
+		return Modes(x, weights, m.dim)
+	}
+	all.points = m.view(x, f.Scratch)
+	shares, _ := responsibilities(m.components, all.points, f.Scratch)
+	all.probit = f.list(m.rank())
+	return f.regions(&all, shares)
+}
+
+// unlabelled returns a fitter, and a sample that lacks only its points. That has
+// no weights unless some are positive.
+func unlabelled(weights []float64) (fitter, sample) {
+	f, total := fitter{Scratch: new(Scratch), rand: rng.New(0), lightest: 1e-9, most: mostComponents}, simd.Sum(weights)
+	if !(total > 0) {
+		return f, sample{}
+	}
+	all := sample{w: f.vector(len(weights)), repeats: f.filled(len(weights), 1), mass: 1}
+	simd.ScaleShift(all.w, weights, 1/total, 0)
+	all.ess = effectiveSize(all.w, all.repeats, f.Scratch)
+	return f, all
 }
 
 // regions labels the points, starting from a division of them into shares.
@@ -42,13 +64,7 @@ func (f *fitter) regions(all *sample, shares [][]float64) (labels []int, count i
 	labels = make([]int, all.n)
 	masses := f.zeros(len(shares))
 	for i := range labels {
-		best := 0
-		for k, share := range shares {
-			if share[i] > shares[best][i] {
-				best = k
-			}
-		}
-		labels[i] = group[best]
+		labels[i] = group[likeliest(shares, i)]
 		masses[labels[i]] += all.w[i]
 	}
 	order := f.upTo(len(shares))
@@ -64,4 +80,14 @@ func (f *fitter) regions(all *sample, shares [][]float64) (labels []int, count i
 		labels[i] = group[k]
 	}
 	return labels, count
+}
+
+// likeliest returns the component that has the largest share of point i.
+func likeliest(shares [][]float64, i int) (best int) {
+	for k, share := range shares {
+		if share[i] > shares[best][i] {
+			best = k
+		}
+	}
+	return best
 }

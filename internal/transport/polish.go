@@ -66,7 +66,9 @@ const (
 	// mostInComponent is the limit for one component: a normal in 36 dimensions.
 	mostInComponent = 750
 	// exact is a divergence that leaves only rounding in the weights.
-	exact = 1e-19
+	exact = 1e-22
+	// nearlyExact is one that no fit to an approximate model reaches by chance.
+	nearlyExact = 1e-12
 )
 
 // polish returns the components adjusted to the target's values, in groups, and
@@ -81,8 +83,13 @@ func (f *fitter) polish(components []*component, all *sample, q *quadrature) ([]
 		polished[k] = components[from].dense()
 		total += polished[k].freedom()
 	}
+	// Maximum likelihood loses about this much on new points, whatever the misfit.
+	unpolished := q.divergence(logBefore, f.Scratch)
+	for _, c := range components {
+		unpolished += float64(c.parameters()) / all.ess / 2
+	}
 	if float64(total) > 0.9*float64(all.n) {
-		return components, q.divergence(logBefore, f.Scratch)
+		return components, unpolished
 	}
 	fit := newPolisher(f, polished, q)
 	for last := math.Inf(1); ; {
@@ -108,11 +115,11 @@ func (f *fitter) polish(components []*component, all *sample, q *quadrature) ([]
 		}
 		last = loss
 	}
-	before, after := q.divergence(logBefore, f.Scratch), q.divergence(logSumExp(fit.logDensities, q.n, f.Scratch), f.Scratch)
+	before, after := unpolished, q.divergence(logSumExp(fit.logDensities, q.n, f.Scratch), f.Scratch)
 	// A fit looks better at its own points than it is, by the final prediction
 	// error of Akaike (1970). Points of little weight count too, if it is exact.
 	p, n := float64(total), all.ess
-	if after < 1e-12 {
+	if after < nearlyExact {
 		n = max(n, float64(all.n)/2)
 	}
 	if after *= (n + p) / (n - p); n < 1.1*p || !(after < before) {

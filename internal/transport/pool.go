@@ -97,18 +97,37 @@ func (t *Trainer) thinPool(most int) {
 func (t *Trainer) absorb(fresh *pool, n int) {
 	s, p := &t.scratch, &t.pool
 	defer s.release(s.mark())
+	if p.len() == 0 {
+		if _, logSum := t.weights(fresh); logSum > negInf {
+			p.addAll(fresh)
+		}
+		return
+	}
 	w, logIntegral := t.weights(p)
 	old, worth := p.len(), effectiveSize(w, p.repeats, s)
 	simd.ScaleShift(p.logMeasure, p.logMeasure, 1, -logIntegral)
 	p.addAll(fresh)
 	// logOdds is for the old source, if the integral is 1.
-	logOdds := t.proposal.logDensity(t.proposal.view(p.x, s), s)
+	view := t.proposal.view(p.x, s)
+	logOdds := t.proposal.logDensity(view, s)
 	logRatio := simd.Log(worth / float64(n))
 	for i, value := range p.value {
 		logOdds[i] = logRatio + p.logReference[i] + t.logLikelihood(value) - logOdds[i]
 	}
+	iterations := 12
+	if t.scouts > 0 {
+		// The pool has no points where the scouts are, and says nothing of their integral.
+		components := t.proposal.components
+		shares, _ := responsibilities(components, view, s)
+		known := combine(shares, s.filled(len(components)-t.scouts, 1), p.len(), s)
+		simd.ScaleShift(known, known, 1, aboveZero)
+		for i, share := range known {
+			logOdds[i] = min(logOdds[i], logIntegral+simd.Log(share/max(1-share, aboveZero)))
+		}
+		iterations = 1
+	}
 	own, logShare := s.clone(p.logMeasure), s.vector(p.len())
-	for range 12 {
+	for range iterations {
 		before := s.mark()
 		simd.ScaleShift(logShare[:old], logOdds[:old], -1, logIntegral)
 		simd.ScaleShift(logShare[old:], logOdds[old:], 1, -logIntegral)

@@ -13,9 +13,10 @@ const (
 	// temperature keeps, and keptByLevel that of the weight under the next level.
 	keptByTemperature = 0.6
 	keptByLevel       = 0.3
-	// forTempering is the share of the budget that is left which the remaining
-	// stages plan to use. The rest refines the last fit.
-	forTempering = 0.7
+	// forRefining is the share of the budget that the stages plan to leave for the
+	// last level, and forPeaks that if the population is heading away from a peak
+	// that holds most of the target.
+	forRefining, forPeaks = 0.25, 0.55
 )
 
 // largestStage is the most independent draws that a stage needs.
@@ -44,7 +45,12 @@ func (t *Trainer) advance() int64 {
 		next, kept = t.nextLevel, keptByLevel
 	}
 	level, stagesLeft := next(w, logIntegral, kept)
-	size := forTempering * float64(t.left()) / (stagesLeft + 1)
+	reserve := forRefining
+	if t.outshone(w, logIntegral) {
+		reserve = forPeaks
+	}
+	left := float64(t.left())
+	size := max(left-reserve*float64(t.cfg.Budget), left/4) / (stagesLeft + 1)
 	if haste := float64(t.smallestStage()) / size; haste > 1 {
 		least := min(fewest(min(t.cfg.Dim, 16))/effectiveSize(w, t.pool.repeats, s), kept)
 		level, _ = next(w, logIntegral, max(math.Pow(kept, min(haste, 8)), least))
@@ -52,6 +58,25 @@ func (t *Trainer) advance() int64 {
 	}
 	t.level = level
 	return min(int64(size), t.left())
+}
+
+// outshone reports whether a peak has far more mass than the population will have
+// at the last level, if it goes on shrinking as a normal would.
+func (t *Trainer) outshone(w []float64, logIntegral float64) bool {
+	if len(t.search.peaks) == 0 || t.level == 0 {
+		return false
+	}
+	values := t.scratch.zeros(len(w))
+	for i, weight := range w {
+		if weight > 0 {
+			values[i] = t.pool.value[i]
+		}
+	}
+	_, mean, deviation := standardise(values, w, &t.scratch)
+	power, halfDim := t.level, t.level*t.level*deviation*deviation
+	forecast := logIntegral + (1-power)*(mean+halfDim/power) + halfDim*simd.Log(power)
+	// That holds only once the likelihood, not the reference, shapes the population.
+	return power > 0.1 && slices.ContainsFunc(t.search.peaks, func(peak *ascent) bool { return peak.logMass() > forecast+5 })
 }
 
 // nextTemperature returns the highest power of the likelihood, up to 1, that

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,38 +18,51 @@ const (
 
 	// Below this efficiency of independent draws, chains take over part of a stage.
 	efficientEnough = 0.25
+	// mostInFull is the most dimensions of a Normal space that are ever all fitted.
+	mostInFull = 100
 	// mostRounds bounds the stages at the last level.
-	mostRounds = 8
+	mostRounds = 20
 )
 
 // nextStage moves to the next target, fits it, and plans the evaluations there.
 func (t *Trainer) nextStage() {
+	if t.pool.len() == 0 {
+		t.phase = done
+		return
+	}
+	defer t.scratch.release(t.scratch.mark())
 	var size int64
 	refining := t.reached()
 	if !refining {
 		size = t.advance()
 	}
-	t.stages++
+	if t.stages++; t.stages == 1 && len(t.search.peaks) > 0 && size < 3*int64(t.smallestStage()) {
+		t.leap()
+		return
+	}
 	spent := t.left() <= t.cfg.Budget/32
 	t.fit(refining || spent)
 	largest := int64(t.largestStage())
 	if refining {
-		t.rounds++
-		if t.stalls++; t.misfit < 0.8*t.leastMisfit || t.efficiency < efficientEnough {
-			t.stalls = 0
+		// While the fit is good each round triples the points. While it is poor, more
+		// rounds are worth more. The last takes all that is left.
+		if size = 2 * int64(t.pool.len()); t.efficiency < efficientEnough || t.scouts > 0 {
+			size = min(size, max(t.left()/6, t.cfg.Budget/30))
 		}
-		t.leastMisfit = min(t.leastMisfit, t.misfit)
-		// Each round triples the points, and the last takes all that is left.
-		if size = max(2*int64(t.pool.len()), int64(t.smallestStage())); 3*size > 2*t.left() {
+		if size = max(size, int64(t.smallestStage())); 3*size > 2*t.left() {
 			size = t.left()
 		}
 	}
-	if spent || t.misfit < 1e-12 || t.stalls >= 2 || t.rounds > mostRounds {
+	if t.scouts = 0; t.reached() {
+		_, logIntegral := t.weights(&t.pool)
+		t.scouts = t.addScouts(logIntegral)
+	}
+	if spent || refining && t.refined(size) {
 		t.phase = done
 		return
 	}
 	moves := int64(0.75 * max(1-t.efficiency/efficientEnough, 0) * float64(min(size, 16*largest)))
-	if moves < 16 {
+	if moves < 16 || t.scouts > 0 && t.rounds < 2 {
 		moves = 0
 	}
 	if refining {
@@ -65,6 +79,31 @@ func (t *Trainer) nextStage() {
 		t.phase = moving
 		t.startChains(moves)
 	}
+}
+
+// leap goes straight to the target, with a model of the peaks alone. It is for a
+// budget that is too small for tempering.
+func (t *Trainer) leap() {
+	t.level, t.phase = 1, drawing
+	t.pool.clear()
+	t.scouts = t.addScouts(negInf)
+	t.draws = int(min(max(t.left()/3, min(t.left(), int64(2*t.smallestStage()))), int64(t.largestStage())))
+	if t.buildProposal(); t.draws <= 0 {
+		t.phase = done
+	}
+}
+
+// refined counts a round at the last level, and reports whether another of the
+// given size would be wasted.
+func (t *Trainer) refined(size int64) bool {
+	t.rounds++
+	settled := t.efficiency > efficientEnough && t.scouts == 0
+	if t.stalls++; t.misfit < 0.8*t.leastMisfit || !settled {
+		t.stalls = 0
+	}
+	t.leastMisfit = min(t.leastMisfit, t.misfit)
+	needed := 4 * t.misfit / (t.cfg.Tolerance * t.cfg.Tolerance) // points, for the tolerance
+	return t.misfit < nearlyExact && t.scouts == 0 || t.stalls >= 2 || t.rounds > mostRounds || t.rounds > 1 && settled && needed < float64(size)
 }
 
 // buildProposal makes the map that a stage draws from. Each stratum's weight is
@@ -103,7 +142,7 @@ func (t *Trainer) fit(polish bool) {
 	if len(t.model.components) > 1 {
 		shares, _ = responsibilities(t.model.components, t.model.view(p.x, s), s)
 	}
-	f := fitter{Scratch: s, rand: &t.rand, align: t.model.normal}
+	f := fitter{Scratch: s, rand: &t.rand, align: t.model.normal, most: cmp.Or(t.cfg.MaxComponents, mostComponents)}
 	t.model.frame, all.points = t.chooseFrame(&all)
 	f.fallback, f.relax, f.bounded = t.fallback(), t.relax, t.model.bounded
 	switch {
@@ -127,9 +166,18 @@ func (t *Trainer) fit(polish bool) {
 	if polish {
 		most *= 4
 	}
+	incumbent := t.model.components
 	t.model.components, t.misfit = f.mixture(&all, shares, flexible, most), math.Inf(1)
-	if polish {
-		t.polish(&f, &all, &q)
+	if !polish {
+		return
+	}
+	t.polish(&f, &all, &q)
+	// A new fit may be worse than the last, if that came from many points or from
+	// the curvature at the peaks. They can be compared only in one frame.
+	if len(incumbent) > 0 && !t.model.normal && t.model.origins == nil {
+		if misfit := f.misfit(incumbent, &q); misfit < t.misfit {
+			t.model.components, t.misfit = incumbent, misfit
+		}
 	}
 }
 
@@ -139,7 +187,7 @@ func (t *Trainer) fit(polish bool) {
 func (t *Trainer) polish(f *fitter, all *sample, q *quadrature) {
 	components := t.model.components
 	t.model.components, t.misfit = f.polish(components, all, q)
-	if t.cfg.Levels || t.rounds > 1 {
+	if t.cfg.Levels || t.rounds > 1 && t.efficiency > 0.5 {
 		return
 	}
 	shares, _ := responsibilities(components, all.points, f.Scratch)
@@ -152,7 +200,7 @@ func (t *Trainer) polish(f *fitter, all *sample, q *quadrature) {
 	}
 	regions = slices.DeleteFunc(regions, func(share []float64) bool { return share == nil })
 	try := func(shares [][]float64, kind family) {
-		if t.misfit < 1e-12 {
+		if t.misfit < nearlyExact {
 			return
 		}
 		simpler := f.maximise(all, shares, kind, searchSize(len(all.y)))
@@ -185,7 +233,12 @@ func (t *Trainer) chooseFrame(all *sample) (frame, points) {
 	columns, rank := s.columns(t.pool.x, dim, s.upTo(len(all.w))), dim
 	if dim > 3 {
 		f.mirrors = principalMirrors(columns, all.w, all.ess, &t.rand, s)
-		if plenty := 5 * float64(dim*(dim+3)); all.ess < plenty {
+		// The other directions are left as they are, unless there are points to spare
+		// or their common variance is clearly not 1.
+		rest := columns[min(max(len(f.mirrors), 1), dim-1):]
+		variance := simd.Dot(squaredNorms(rest, len(all.w), s), all.w) / float64(len(rest))
+		gain := float64(len(rest)) * (variance - 1 - simd.Log(variance)) / 2
+		if plenty := 5 * float64(dim*(dim+3)); all.ess < plenty && (dim > mostInFull || gain < 0.05+3*float64(dim)/all.ess) {
 			rank = max(len(f.mirrors), 1)
 		}
 	}

@@ -33,10 +33,18 @@ type Config struct {
 	// where they are negative. Otherwise they are the logarithm of the target over
 	// the reference.
 	Levels bool
+	// Gradients says that the user will fill [Trainer.Gradients].
+	Gradients bool
 	// Budget is the most evaluations to ask for.
 	Budget int64
 	// Particles is the most independent draws in a stage. Zero picks some thousands.
 	Particles int
+	// MaxComponents bounds the size of the mixture, and so the cost of a point. Zero
+	// means 48.
+	MaxComponents int
+	// Tolerance, if positive, is the relative error that the map is wanted for.
+	// Refining stops once it would cost more than the points that reach it.
+	Tolerance float64
 	Seed      uint64
 
 	// Reference is that of a Custom space. Each of its coordinates either lies
@@ -52,6 +60,7 @@ type phase int
 
 const (
 	exploring phase = iota // draws from the reference
+	climbing               // probes of the ascents
 	moving                 // a step of the chains
 	drawing                // independent draws from the proposal
 	done
@@ -78,17 +87,20 @@ type Trainer struct {
 	efficiency float64 // that of the last ones
 	stepSize   float64
 	chains     chains
+	search     peakSearch
+	scouts     int // how many of the model's components, the last ones, are scouts
 	// rounds counts the stages at the last level, and stalls those in a row that
 	// brought the least misfit no lower.
 	rounds, stalls int
 	leastMisfit    float64
 
 	// The rest follows from the above.
-	proposal *Map
-	batch    pool
-	asked    bool
-	rand     rng.Rand
-	scratch  Scratch
+	proposal  *Map
+	batch     pool
+	gradients []float64
+	asked     bool
+	rand      rng.Rand
+	scratch   Scratch
 }
 
 // NewTrainer returns a Trainer that knows only the reference.
@@ -124,6 +136,33 @@ func (t *Trainer) Start(x, values []float64) {
 	t.explore(len(values))
 }
 
+// StartAtTarget is like Start, for draws from the target itself, of which it takes
+// repeats to be worth an independent one. Some must have a finite value. The
+// reference is then never sampled, and may be improper.
+func (t *Trainer) StartAtTarget(x, values []float64, repeats float64) {
+	s, p, dim := &t.scratch, &t.pool, t.cfg.Dim
+	defer s.release(s.mark())
+	t.rand.SeedStream(t.cfg.Seed, 1<<62)
+	t.batch.clear()
+	for i, value := range values {
+		if value > negInf && t.offer(x[i*dim:(i+1)*dim], 0) {
+			last := t.batch.len() - 1
+			t.batch.value[last], t.batch.logMeasure[last], t.batch.repeats[last] = value, -value, max(repeats, 1)
+		}
+	}
+	p.addAll(&t.batch)
+	t.level, t.explored = 1, int64(p.len())
+	// One component gives a first guess at the integral.
+	w, logSum := t.weights(p)
+	all := sample{w: w, repeats: p.repeats, ess: effectiveSize(w, p.repeats, s)}
+	t.model.frame, all.points = t.chooseFrame(&all)
+	f := fitter{Scratch: s, rand: &t.rand}
+	logDensity := f.component(&all, flexible).logDensity(all.points, s)
+	logIntegral := simd.Dot(w, p.value) + simd.Dot(w, p.logReference) - simd.Dot(w, logDensity)
+	simd.ScaleShift(p.logMeasure, p.logMeasure, 1, logIntegral-logSum)
+	t.nextStage()
+}
+
 // Ask returns the next points to evaluate, row-major, or nil if training is
 // over. It returns the same ones until Tell. They belong to the Trainer.
 func (t *Trainer) Ask() []float64 {
@@ -133,6 +172,8 @@ func (t *Trainer) Ask() []float64 {
 		switch t.phase {
 		case exploring:
 			t.drawReference()
+		case climbing:
+			t.proposeProbes()
 		case moving:
 			t.proposeMoves()
 		default:
@@ -146,6 +187,16 @@ func (t *Trainer) Ask() []float64 {
 		return nil
 	}
 	return slices.Clip(t.batch.x)
+}
+
+// Gradients returns nil, or a slice as long as that of Ask, to be filled before
+// Tell with the gradient of each value that is finite.
+func (t *Trainer) Gradients() []float64 {
+	if !t.wantGradients() {
+		return nil
+	}
+	t.gradients = slices.Grow(t.gradients[:0], len(t.batch.x))[:len(t.batch.x)]
+	return t.gradients
 }
 
 // Tell takes a value for each point that Ask returned. None may be NaN, and a
@@ -164,6 +215,8 @@ func (t *Trainer) Tell(values []float64) {
 	switch t.phase {
 	case exploring:
 		t.explore(tried)
+	case climbing:
+		t.climb()
 	case moving:
 		if t.acceptMoves(); t.chains.steps == 0 {
 			t.finishChains()
@@ -182,6 +235,8 @@ func (t *Trainer) batchSize() int {
 	case exploring:
 		size := min(max(t.cfg.Budget/12, int64(2*t.smallestStage())), int64(2*t.largestStage()))
 		return int(min(size, t.left()))
+	case climbing:
+		return t.batch.len()
 	case moving:
 		return t.chains.states.len()
 	default:
@@ -247,7 +302,7 @@ func (t *Trainer) explore(n int) {
 	}
 	switch found := t.pool.len(); {
 	case found >= t.smallestStage() || found > 0 && 4*t.spent >= t.cfg.Budget:
-		t.nextStage()
+		t.startAscents()
 	case t.left() <= 0:
 		t.phase = done
 	}
@@ -272,6 +327,9 @@ func (t *Trainer) measureEfficiency(n int) {
 
 // Evals returns how many values have been told.
 func (t *Trainer) Evals() int64 { return t.evals }
+
+// Level returns that of Status, at no cost.
+func (t *Trainer) Level() float64 { return t.level }
 
 // A Status says how far training has come.
 type Status struct {
@@ -321,7 +379,9 @@ func (t *Trainer) Population() (x, weights []float64) {
 // Map returns the best map so far, for point sets of at least setSize points.
 func (t *Trainer) Map(setSize int) *Map {
 	defer t.scratch.release(t.scratch.mark())
-	return safeMap(t.model, t.misfit, setSize, &t.scratch)
+	m := safeMap(t.model, t.misfit, setSize, &t.scratch)
+	m.measureLoss(rng.New(t.cfg.Seed), &t.scratch)
+	return m
 }
 
 // safeMap gives the tail and the background weights in proportion to the
@@ -329,7 +389,7 @@ func (t *Trainer) Map(setSize int) *Map {
 // Each keeps a share of the points whatever its weight.
 func safeMap(m mixture, misfit float64, setSize int, s *Scratch) *Map {
 	const leastShare, evenShare = 1.0 / 64, 0.05
-	tail := min(max(2*misfit, 1e-9), 0.12)
+	tail := min(max(2*misfit, 1e-12), 0.12)
 	shares := evenShares(m.components, evenShare, s)
 	simd.ScaleShift(shares, shares, 1-tail, 0)
 	return newMap(m, tail, tail/8, append(shares, max(tail, leastShare), leastShare), setSize)

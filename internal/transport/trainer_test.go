@@ -154,7 +154,7 @@ func TestTinyBudgetsGiveUsableMaps(t *testing.T) {
 }
 
 func TestTrainingResumesAnywhere(t *testing.T) {
-	cfg := Config{Dim: 2, Budget: 2500, Seed: 9}
+	cfg := Config{Dim: 2, Budget: 6000, Seed: 9}
 	f := func(x []float64) float64 { return bananaDensity(x) + 20*math.Sin(900*x[0]*x[1]) } // rough enough to need chains
 	trainer, moved := NewTrainer(cfg), false
 	for step(trainer, f) {
