@@ -120,7 +120,7 @@ func (t *Trainer) nextTemperature(w []float64, _, kept float64) (power, stagesLe
 	// The step in log power is constant for a normal, and known.
 	stride := -simd.Log(1 - math.Sqrt(1-math.Pow(kept, 2/float64(t.cfg.Dim))))
 	if t.level > 0 {
-		stride = (stride + simd.Log(power/t.level)) / 2
+		stride = 2 / (1/stride + 1/simd.Log(power/t.level))
 	}
 	return power, min(-simd.Log(power)/stride, 60+10*math.Sqrt(float64(t.cfg.Dim)))
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
@@ -36,7 +37,7 @@ func (t *Trainer) nextStage() {
 	if !refining {
 		size = t.advance()
 	}
-	if t.stages++; t.stages == 1 && len(t.search.peaks) > 0 && size < 3*int64(t.smallestStage()) {
+	if t.stages++; t.mustLeap(size) {
 		t.leap()
 		return
 	}
@@ -81,11 +82,30 @@ func (t *Trainer) nextStage() {
 	}
 }
 
+// mustLeap reports whether there are peaks, and tempering in stages of the given
+// size either cannot start or has used its budget without finding as much mass.
+func (t *Trainer) mustLeap(size int64) bool {
+	if len(t.search.peaks) == 0 || t.reached() {
+		return false
+	}
+	if t.stages == 1 {
+		return size < 3*int64(t.smallestStage())
+	}
+	if float64(t.left()) > 0.7*forRefining*float64(t.cfg.Budget) {
+		return false
+	}
+	logWeights := t.scratch.vector(t.pool.len())
+	simd.Add(logWeights, t.pool.logMeasure, t.pool.value)
+	found := numeric.LogSumExp(logWeights)
+	return slices.ContainsFunc(t.search.peaks, func(peak *ascent) bool { return peak.logMass() > found+3 })
+}
+
 // leap goes straight to the target, with a model of the peaks alone. It is for a
 // budget that is too small for tempering.
 func (t *Trainer) leap() {
 	t.level, t.phase = 1, drawing
 	t.pool.clear()
+	t.model.components = nil
 	t.scouts = t.addScouts(negInf)
 	t.draws = int(min(max(t.left()/3, min(t.left(), int64(2*t.smallestStage()))), int64(t.largestStage())))
 	if t.buildProposal(); t.draws <= 0 {
