@@ -20,8 +20,10 @@ import (
 	"github.com/montecarlo/montecarlo/mcmc"
 )
 
-// mostError is how many combined standard errors a mean may be from its reference.
-const mostError = 4
+const (
+	mostError = 4    // combined standard errors between a mean and its reference
+	mostRHat  = 1.02 // a stray chain widens the errors so much that any mean would pass
+)
 
 func main() {
 	pattern := flag.String("run", "", "a regular expression that picks the posteriors")
@@ -44,13 +46,13 @@ func main() {
 			log.Fatal(err)
 		}
 		for seed := range uint64(*seeds) {
-			row, meanError, err := measure(p, seed)
+			row, agrees, err := measure(p, seed)
 			if err != nil {
 				log.Fatalf("%s: %v", name, err)
 			}
 			text += fmt.Sprintf("%s\t%d\t%d\t%s\n", name, p.Dim(), seed, row)
-			if !(meanError <= mostError) {
-				misses = errors.Join(misses, fmt.Errorf("%s, seed %d: a mean is %.1f errors from its reference", name, seed, meanError))
+			if !agrees {
+				misses = errors.Join(misses, fmt.Errorf("%s, seed %d: the draws do not match the reference", name, seed))
 			}
 		}
 	}
@@ -61,21 +63,21 @@ func main() {
 	}
 }
 
-// measure returns the worst figures of one run with the default options.
-func measure(p posterior.Posterior, seed uint64) (row string, meanError float64, err error) {
-	result, err := p.Sample(context.Background(), mcmc.Options{Seed: seed})
+// measure returns the worst figures of one run.
+func measure(p posterior.Posterior, seed uint64) (row string, agrees bool, err error) {
+	result, err := p.Sample(context.Background(), mcmc.Options{Seed: seed, Search: p.Search})
 	if err != nil {
-		return "", 0, err
+		return "", false, err
 	}
 	summary := result.Summary()
-	ess, rHat, sdError, divergences := math.Inf(1), 0.0, 0.0, int64(0)
+	ess, rHat, meanError, sdError, divergences := math.Inf(1), 0.0, 0.0, 0.0, int64(0)
 	for _, s := range summary {
 		ess, rHat = min(ess, s.ESSBulk), max(rHat, s.RHat)
 	}
 	for _, want := range p.Reference {
 		i := slices.Index(result.Names, want.Name)
 		if i < 0 {
-			return "", 0, fmt.Errorf("the model has no %s", want.Name)
+			return "", false, fmt.Errorf("the model has no %s", want.Name)
 		}
 		got := summary[i]
 		meanError = max(meanError, math.Abs(got.Mean.Value-want.Mean)/math.Hypot(got.Mean.StdErr, want.MCSE))
@@ -85,5 +87,5 @@ func measure(p posterior.Posterior, seed uint64) (row string, meanError float64,
 		divergences += c.Divergences
 	}
 	return fmt.Sprintf("%.1f\t%.1f%%\t%.3f\t%.1f\t%d\t%d", meanError, 100*sdError, rHat,
-		1000*ess/float64(result.Evals), divergences, len(result.Warnings())), meanError, nil
+		1000*ess/float64(result.Evals), divergences, len(result.Warnings())), meanError <= mostError && rHat <= mostRHat, nil
 }

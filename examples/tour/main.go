@@ -74,10 +74,7 @@ func eightSchools(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	res, err := schools.Sample(ctx, mcmc.Options{
-		Method:  mcmc.NUTS{TargetAcceptance: 0.95}, // short steps, as hierarchical models need
-		Workers: montecarlo.AllCores,
-	})
+	res, err := schools.Sample(ctx, mcmc.Options{Workers: montecarlo.AllCores})
 	if err != nil {
 		return err
 	}

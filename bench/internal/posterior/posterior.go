@@ -20,6 +20,8 @@ var Names = []string{"radon", "mixture", "hmm", "gp_poisson", "lynx_hare"}
 type Posterior struct {
 	*model.Model
 	Reference []testfunc.Quantity
+	// Search is the value of mcmc.Options.Search that it needs.
+	Search int
 }
 
 // Load returns the named posterior. Without the data, its error is
@@ -35,7 +37,9 @@ func Load(name string) (Posterior, error) {
 	case "gp_poisson":
 		return load(name, gpPoisson)
 	case "lynx_hare":
-		return load(name, lynxHare)
+		p, err := load(name, lynxHare)
+		p.Search = 20 // cycles of the wrong period are minor modes
+		return p, err
 	}
 	return Posterior{}, fmt.Errorf("no posterior is named %q", name)
 }
@@ -57,5 +61,5 @@ func load[Data any](name string, describe func(Data) func(*model.Scope)) (Poster
 		return Posterior{}, fmt.Errorf("reading posterior %s: %w", name, err)
 	}
 	m, err := model.New(describe(file.Data))
-	return Posterior{m, file.Reference}, err
+	return Posterior{Model: m, Reference: file.Reference}, err
 }
