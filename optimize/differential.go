@@ -10,7 +10,7 @@ import (
 
 // DifferentialEvolution moves each member of a population by the difference of
 // two others, and keeps the move unless it is worse (Storn and Price 1997). It
-// needs no smoothness and copes well with constraints.
+// needs no smoothness and copes well with infeasible regions.
 //
 // The zero value is JADE without its archive (Zhang and Sanderson 2009): moves
 // also lead towards one of the best members, and the weight and the crossover

@@ -9,16 +9,20 @@
 // some Patience. Name another method when you know more:
 //
 //   - [CMAES] for one broad basin that is ill-conditioned, rotated or not smooth.
-//   - [DifferentialEvolution] for rough or constrained functions, and for costly
+//   - [DifferentialEvolution] for rough functions, and for costly
 //     ones with many Workers, since it evaluates a whole generation at once. So do
 //     [Genetic], [ParticleSwarm], [BeeColony] and [CrossEntropy].
 //   - [Anneal] for moves or a [Schedule] of your own, or to follow a textbook
 //     exactly. [TsallisAnneal] and [SimplexAnneal] are variants.
 //   - [RandomSearch] as a baseline.
 //
-// [Options.Polish] ends any of them with a local search, for the last digits.
-// Limits may be infinite, coordinates may be integers, and a constraint is a
-// value of +Inf.
+// A local search checks the best point before the end, and the result has a
+// warning if it could not settle there. Limits may be infinite, and coordinates
+// may be integers or range over many decades. Constraints go in
+// [Options.Inequalities] and [Options.Equalities].
+//
+// For a function that runs elsewhere, a [Search] hands out points and is told their
+// values. [Custom] plugs in a method of your own.
 //
 // # Discrete structures
 //

@@ -4,11 +4,13 @@
 // A run succeeds when it sees a value within 1e-6 of the minimum in 10,000
 // evaluations for each coordinate. The cost is all evaluations spent, those of
 // failed runs included, for each success. Named methods run without the final
-// check, so that the figures are their own.
+// check, so that the figures are their own. The constrained and BBOB sets have rules
+// of their own, which their files give.
 //
 //	go run ./optimization -set suite -seeds 100
 //	go run ./optimization -set heldout -method all -seeds 20
 //	go run ./optimization -set constrained -seeds 100
+//	go run ./optimization -set bbob -seeds 15 -dims 5,10,20
 package main
 
 import (
@@ -20,6 +22,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/montecarlo/montecarlo/internal/testfunc"
@@ -69,7 +72,8 @@ func unconstrained(set func() []testfunc.Objective) func() []testfunc.Constraine
 }
 
 var (
-	setName    = flag.String("set", "suite", "the problems: suite, development, heldout or constrained")
+	setName    = flag.String("set", "suite", "the problems: suite, development, heldout, constrained or bbob")
+	dimensions = flag.String("dims", "5,10,20", "the dimensions for bbob")
 	only       = flag.String("only", "", "a regular expression for the problems to run")
 	methodName = flag.String("method", "Auto", "methods, separated by commas, or all")
 	seeds      = flag.Uint64("seeds", 20, "runs of each problem")
@@ -88,6 +92,20 @@ func main() {
 	chosen := slices.DeleteFunc(methods, func(m method) bool {
 		return *methodName != "all" && !slices.Contains(strings.Split(*methodName, ","), m.name)
 	})
+	if *setName == "bbob" && *seeds > 0 {
+		var dims []int
+		for _, text := range strings.Split(*dimensions, ",") {
+			dim, err := strconv.Atoi(text)
+			if err != nil || dim < 2 {
+				log.Fatalf("-dims holds %q, want a whole number from 2", text)
+			}
+			dims = append(dims, dim)
+		}
+		for _, m := range chosen {
+			reportBBOB(m, dims, pattern)
+		}
+		return
+	}
 	set := sets[*setName]
 	if set == nil || len(chosen) == 0 || *seeds == 0 || *scale <= 0 {
 		flag.Usage()

@@ -22,7 +22,7 @@ func sq(v float64) float64 { return v * v }
 // sixteenths of an inch. The least values are the published ones.
 func ConstrainedObjectives() []Constrained {
 	return []Constrained{{
-		Objective: Objective{"g06", func(x []float64) float64 { return math.Pow(x[0]-10, 3) + math.Pow(x[1]-20, 3) },
+		Objective: Objective{"g06", func(x []float64) float64 { return (x[0]-10)*sq(x[0]-10) + (x[1]-20)*sq(x[1]-20) },
 			montecarlo.Box{Lower: []float64{13, 0}, Upper: []float64{100, 100}}, -6961.81388},
 		Inequalities: []function{
 			func(x []float64) float64 { return 100 - sq(x[0]-5) - sq(x[1]-5) },

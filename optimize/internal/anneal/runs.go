@@ -30,7 +30,8 @@ type Runs[S State[S]] struct {
 // Run shares out the runs, merges their records into b in order, and returns the best state.
 func (s *Runs[S]) Run(b *search.Budget) S {
 	s.b, s.runs, s.live = b, min(int64(1+s.Restarts), b.Limit), b.Progress()
-	blocks := run.Blocks[*stateWalk[S]]{Seed: s.Seed, Do: s.do, Merge: s.merge}
+	blocks := run.Blocks[*stateWalk[S]]{Seed: s.Seed, Do: s.do}
+	blocks.Merge = func(_ int64, part **stateWalk[S]) error { s.merge(part); return nil }
 	// A run that began while an earlier one was reaching the target would make
 	// the count of evaluations depend on the workers.
 	together := s.runs
@@ -39,8 +40,8 @@ func (s *Runs[S]) Run(b *search.Budget) S {
 	}
 	for k := int64(0); k < s.runs && b.Stop != search.StopTarget && b.Err == nil; k += together {
 		err := blocks.Run(b.Pool, k, k+together)
-		for k, part := range blocks.Unmerged {
-			_ = s.merge(k, part)
+		for _, part := range blocks.Unmerged {
+			s.merge(part)
 		}
 		b.Fail(err)
 	}
@@ -79,10 +80,9 @@ func (s *Runs[S]) publish(w *run.Worker, moves int64, best float64) {
 	}
 }
 
-func (s *Runs[S]) merge(_ int64, part **stateWalk[S]) error {
+func (s *Runs[S]) merge(part **stateWalk[S]) {
 	if w := *part; s.b.Append(&w.Budget) {
 		s.best = w.bestState()
 	}
 	*part = nil // its states may be large
-	return nil
 }

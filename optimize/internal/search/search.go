@@ -131,8 +131,13 @@ func (s *Search) EvalInside(x []float64) float64 {
 		return s.evalFirst(s.single[:], 0)
 	}
 	lent := s.lent[0][:len(x)]
-	for i, v := range x { // quicker than copy for a few coordinates
-		lent[i] = v
+	switch len(x) { // a call of copy would be much of the cheapest steps
+	case 1:
+		lent[0] = x[0]
+	case 2:
+		lent[0], lent[1] = x[0], x[1]
+	default:
+		copy(lent, x)
 	}
 	y := s.sign * s.problem.F(lent)
 	if s.Worker.Halted() {
