@@ -154,6 +154,8 @@ func (c *chain) advance(w *run.Worker, until int64) error {
 	return c.err
 }
 
+func (c *chain) sampling() bool { return c.steps >= int64(c.setup.Warmup) }
+
 func (c *chain) endWarmup() {
 	c.findSeams()
 	c.accepted, c.divergences, c.transition.Divergent, c.notFinite, c.inexact = 0, 0, false, 0, 0

@@ -106,11 +106,17 @@ func (d *density) call(grad []float64) (logp float64) {
 
 // logProb returns the log density at the free point u.
 func (d *density) logProb(u []float64) (logp float64) {
-	if d.bounds == nil {
-		for i, v := range u { // quicker than copy for the few parameters that are usual here
-			d.user[i] = v
+	if d.bounds == nil { // call, written out: with a cheap target the difference shows
+		x, finite := d.user[:len(u)], true
+		for i, v := range u {
+			x[i], finite = v, finite && check.Finite(v)
 		}
-		logp = d.call(nil)
+		if !finite || !d.count() {
+			return math.Inf(-1)
+		}
+		if logp = d.value(x); d.halted() {
+			return math.Inf(-1)
+		}
 	} else if logJacobian := d.bounds.ToUser(d.user, u); d.inEdge() {
 		logp = d.extrapolate(nil, u, logJacobian)
 	} else {

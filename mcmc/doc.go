@@ -3,7 +3,8 @@
 //
 // Give [Run] a log density and a starting point, and print the [Result]: a table of
 // means, quantiles and diagnostics, followed by any warnings. Limits on parameters
-// go in Options.Bounds.
+// go in Options.Bounds, and angles in Options.Periodic. If chains settle in minor
+// modes, set Options.Search. A density that can only be estimated is a [NoisyFunc].
 //
 // # Choosing a method
 //
@@ -20,6 +21,7 @@
 //   - [Slice]: a few loosely related parameters, with hard edges or odd shapes.
 //   - [Ensemble]: you are coming from emcee.
 //   - [HMC] and [MALA]: you want a set number of gradients for each step.
+//   - [Custom]: you have written a [Kernel].
 //
 // # Other ways to run
 //

@@ -34,9 +34,8 @@ func (r Result) MarshalJSON() ([]byte, error) { return encode.JSON(r.record()) }
 // UnmarshalJSON restores what MarshalJSON wrote. The result prints as before, and
 // has its Summary and Warnings, but Param and the like give no chains.
 func (r *Result) UnmarshalJSON(data []byte) error {
-	v := r.record()
-	v.Summary, v.Warnings = nil, nil // which other results may share
-	if err := encode.FromJSON(data, &v); err != nil {
+	var v resultRecord
+	if err := encode.FromJSON(data, &v); err != nil || string(data) == "null" {
 		return pkg.Wrap(err)
 	}
 	*r = Result{
@@ -70,3 +69,9 @@ func (s *ChainStats) UnmarshalJSON(data []byte) error { return encode.FromJSON(d
 
 // LogValue logs the fields as a group.
 func (s ChainStats) LogValue() slog.Value { return encode.LogValue(s) }
+
+// MarshalJSON writes NaN and the infinities as strings.
+func (t Transition) MarshalJSON() ([]byte, error) { return encode.JSON(t) }
+
+// UnmarshalJSON restores what MarshalJSON wrote.
+func (t *Transition) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, t) }

@@ -78,8 +78,11 @@ func normaliseFiniteRows(p *mat.Dense) {
 func (c *FiniteChain) States() int { return len(c.cumulative) }
 
 // Next draws the state that follows the given one.
-// It panics if that is out of range, as an index does.
+// It panics if that is out of range, as an index does. With no states it returns −1.
 func (c *FiniteChain) Next(r *rng.Rand, from int) int {
+	if c.States() == 0 {
+		return -1
+	}
 	sums, u := c.cumulative[from], r.Float64()
 	return sort.Search(len(sums), func(j int) bool { return sums[j] > u })
 }
@@ -90,7 +93,7 @@ func (c *FiniteChain) Walk(r *rng.Rand, start, steps int) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		at := start
 		for range steps {
-			if at = c.Next(r, at); !yield(at) {
+			if at = c.Next(r, at); at < 0 || !yield(at) {
 				return
 			}
 		}

@@ -15,6 +15,9 @@ func (c *FiniteChain) Irreducible() bool {
 // chain have the same period, and if that is 1, every start converges to the
 // stationary distribution. Period panics if the state is out of range.
 func (c *FiniteChain) Period(state int) int {
+	if c.States() == 0 {
+		return 0
+	}
 	out, back := c.stepsFrom(state), c.stepsTo(state)
 	returns := func(i int) bool { return out[i] != unreachable && back[i] != unreachable }
 	// The length of a cycle is the sum of its edges' detours, each measured

@@ -45,6 +45,7 @@ func TestZeroValues(t *testing.T) {
 	assert.Zero(t, c.Evals()+c.Stats().Divergences+int64(len(c.Warnings())))
 	var f mcmc.FiniteChain
 	assert.False(t, f.Irreducible() || f.InDetailedBalance(nil))
+	assert.Zero(t, f.Period(0)+len(slices.Collect(f.Walk(rng.New(1), 0, 5))))
 	for _, err := range []error{
 		errorOf(r.Continue(t.Context(), mcmc.Options{})), errorOf(r.SelectChains(1)), errorOf(r.Transform([]string{"a"}, nil)),
 		c.Err(), errorOf(f.Stationary()), errorOf(f.After(nil, 1)),
