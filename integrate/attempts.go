@@ -103,7 +103,7 @@ func (j *job) credible(e evidence) bool {
 	}
 	varied := false
 	for c := range j.width {
-		if units := e.units.Component(c); j.rule.Explains(c, units.StdDev()) {
+		if units := e.units.Component(c); j.rule.Explains(c, e.values.Component(c).StdDev()) {
 			varied = true
 		} else if units.Min() < units.Max() {
 			varied = true

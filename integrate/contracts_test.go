@@ -38,6 +38,7 @@ func scenarios() []scenario {
 		scenario{"AutoMixture", peaks.F, 2, integrate.Options{MaxEvals: 10000}},
 		scenario{"AutoTurn", testfunc.Asian(6, 100).F, 6, integrate.Options{MaxEvals: 5000}},
 		scenario{"AutoSobol", func(x []float64) float64 { return bump(x) * (1 + x[32]) }, 33, integrate.Options{MaxEvals: 3000}},
+		scenario{"AutoGroups", problem("genz-gaussian").F, 5, integrate.Options{MaxEvals: 20000}},
 		scenario{"AutoStep", testfunc.Ball(2).F, 2, integrate.Options{MaxEvals: 8000}},
 		scenario{"ChangedAxes", awkward, 2, integrate.Options{Method: integrate.QMC{}, MaxEvals: 4000}},
 		scenario{"Importance", bump, 2, integrate.Options{Method: integrate.Importance{Proposal: normal(2, 0.6, 0.4)}, MaxEvals: 2000}},

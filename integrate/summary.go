@@ -50,7 +50,7 @@ func (t *tally) evidence(l rule.Layout) (e evidence, ok bool) {
 	case l == rule.Lattice: // its first points are not spread at all
 		return e, false
 	default:
-		e = evidence{values: &t.open.values, units: &t.open.values, makeshift: l == rule.Sequence}
+		e = evidence{values: &t.open.values, units: &t.open.values, makeshift: !l.Pooled()}
 	}
 	return e, e.units.Count() > 1
 }

@@ -125,8 +125,8 @@ func (h *highOrder) try(s *search) (*fit, error) {
 	if !h.alone && fitted.Spread > trustedSpread {
 		return nil, nil
 	}
-	surrogate := &rule.Surrogate{Train: fitted.Train, Width: s.Width}
-	p, err := s.Probe(&rule.Rule{Size: max(s.Share(surrogatePilot), leastChecks), Warp: surrogate})
+	r := rule.NewSurrogate(fitted.Train, s.Width, max(s.Share(surrogatePilot), leastChecks))
+	p, err := s.Probe(&r)
 	if err != nil {
 		return nil, err
 	}
@@ -139,9 +139,25 @@ func (h *highOrder) try(s *search) (*fit, error) {
 	if f.pilot.spread = spread; !h.alone && spread > trustedSpread {
 		return nil, nil
 	}
-	f.rule = func(points int64) (rule.Rule, int64) { return rule.Rule{Size: points, Warp: surrogate}, 1 }
-	// A point that takes long to evaluate the surrogate at must earn its time.
-	handicap := math.Sqrt(1 + fitted.Train.Cost()/cheapSurrogate)
-	f.forecast = func(points int64) float64 { return handicap * max(spread/math.Sqrt(float64(points)), bias) }
+	independent := func(points int64) float64 { return max(spread/math.Sqrt(float64(points)), bias) }
+	// Where there is accuracy to spare, groups of points trade some of it for speed.
+	groupable := !h.alone && s.Dim > 1 && s.Width == 1 && fitted.Train.Cost() > groupedCost*float64(s.Dim)
+	grouped := func(points int64) bool {
+		return groupable && points >= leastGrouped && independent(points) <= ampleAccuracy
+	}
+	f.rule = func(points int64) (rule.Rule, int64) {
+		if !grouped(points) {
+			return rule.NewSurrogate(fitted.Train, s.Width, points), 1
+		}
+		size := min(points/groupedSets, mostGroupedSet)
+		return rule.NewGroupedSurrogate(fitted.Train, size), points / size
+	}
+	f.forecast = func(points int64) float64 {
+		if grouped(points) {
+			return independent(points)
+		}
+		// A surrogate that is slow to evaluate must earn its time.
+		return independent(points) * math.Sqrt(1+fitted.Train.Cost()/cheapSurrogate)
+	}
 	return f, nil
 }

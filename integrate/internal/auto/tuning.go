@@ -54,6 +54,11 @@ const (
 	trustedSpread = 0.1
 	// cheapSurrogate is the coefficients that take about as long as making a point.
 	cheapSurrogate = 1000
+	// With an error below ampleAccuracy and at least so many points, they come in
+	// groups: at least groupedSets sets of them, of a size that survives cancellation.
+	ampleAccuracy, leastGrouped = 1e-11, 1 << 14
+	groupedSets, mostGroupedSet = 32, 1 << 16
+	groupedCost                 = 8 // coefficients for each axis, below which groups save no time
 	// The final points keep one part in surrogateReserve of the budget.
 	surrogateReserve, leastFinal = 5, 96
 	surrogatePilot               = 128 // parts

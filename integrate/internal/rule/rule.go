@@ -29,6 +29,7 @@ const (
 	Sequence                  // the spread of the means of sets
 	Lattice                   // likewise
 	Drawn                     // as Independent; the driver draws the points from a distribution
+	Grouped                   // the spread of the means of sets; the Warp makes groups of independent points
 	layouts
 )
 

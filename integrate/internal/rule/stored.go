@@ -40,7 +40,7 @@ func (r *Rule) code(c *checkpoint.Codec, dim, outs int, isTerm bool) {
 	}
 	codeWarp(c, &r.Warp, dim)
 	if g := r.Surrogate(); g != nil {
-		c.Check(g.Width == outs && r.Layout == Independent, "a surrogate does not fit its rule")
+		g.settle(c, r.Layout, dim, outs)
 	}
 	r.Mixture.code(c, dim)
 	c.Int(&r.Term, 0, max(len(r.Mixture)-1, 0))

@@ -9,11 +9,39 @@ import (
 )
 
 // A Surrogate is a control variate with its own change of variables. A rule that
-// has one as its Warp is independent points and nothing else: what a close fit
-// leaves is too rough for evenly spread points to gain on.
+// has one as its Warp has random points and nothing else: what a close fit leaves
+// is too rough for evenly spread points to gain on.
 type Surrogate struct {
 	*tensortrain.Train
-	Width int // values at a point
+	Width  int                 // values at a point
+	halves *tensortrain.Halves // if its points are in groups
+}
+
+// NewSurrogate returns the rule with sets of so many independent points.
+func NewSurrogate(t *tensortrain.Train, width int, size int64) Rule {
+	return Rule{Size: size, Warp: &Surrogate{Train: t, Width: width}}
+}
+
+// NewGroupedSurrogate returns the rule with sets of so many points in groups, for
+// one component and two or more variables; see [tensortrain.Halves].
+func NewGroupedSurrogate(t *tensortrain.Train, size int64) Rule {
+	return Rule{Layout: Grouped, Size: size, Warp: &Surrogate{t, 1, t.Halves()}}
+}
+
+// Floor returns the least standard error of a component's estimate from n points.
+func (g *Surrogate) Floor(component int, n int64) float64 {
+	if g.halves != nil {
+		n = n/tensortrain.GroupSide + 1
+	}
+	return g.Train.Floor(component, n)
+}
+
+// settle completes a loaded surrogate, and checks that it fits its rule.
+func (g *Surrogate) settle(c *checkpoint.Codec, layout Layout, dim, outs int) {
+	grouped := layout == Grouped && dim > 1 && outs == 1
+	if c.Check(g.Width == outs && (layout == Independent || grouped), "a surrogate does not fit its rule") && grouped && c.Loading() {
+		g.halves = g.Halves()
+	}
 }
 
 func init() { warps[new(Surrogate).kind()] = func() Warp { return new(Surrogate) } }
@@ -23,15 +51,19 @@ func (*Surrogate) kind() string { return "tensor train" }
 // Apply moves the points, and keeps the control variate for finish.
 func (g *Surrogate) Apply(s *Scratch, x, weights []float64) {
 	s.control = slices.Grow(s.control[:0], len(weights)*g.Width)[:len(weights)*g.Width]
-	g.Sample(&s.train, x, weights, s.control)
-	s.extreme = s.extreme[:0]
-	for _, w := range weights {
-		s.extreme = append(s.extreme, w < crowded)
+	if g.halves != nil {
+		g.halves.Sample(&s.train, x, weights, s.control)
+	} else {
+		g.Sample(&s.train, x, weights, s.control)
+	}
+	extreme := s.marks(len(weights))
+	for i, w := range weights {
+		extreme[i] = w < crowded
 	}
 	for c := range g.Width {
-		integral := g.Integral(c)
+		integral, control, width := g.Integral(c), s.control[c:], g.Width
 		for i, w := range weights {
-			s.control[i*g.Width+c] = integral - w*s.control[i*g.Width+c]
+			control[i*width] = integral - w*control[i*width]
 		}
 	}
 }

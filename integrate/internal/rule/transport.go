@@ -23,9 +23,9 @@ func (t *Transport) Apply(s *Scratch, x, weights []float64) {
 	t.Transform(x, factors, &s.transport)
 	simd.FillExp(factors, factors)
 	simd.Mul(weights, weights, factors)
-	s.extreme = s.extreme[:0]
+	extreme := s.marks(len(weights))
 	for i, w := range weights {
-		s.extreme = append(s.extreme, w == 0 || OnFace(x[i*t.Dim():][:t.Dim()]))
+		extreme[i] = w == 0 || OnFace(x[i*t.Dim():][:t.Dim()])
 	}
 }
 

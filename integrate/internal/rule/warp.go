@@ -29,6 +29,12 @@ func (r *Rule) Finish(s *Scratch, values []float64, width int) {
 	}
 }
 
+// marks returns the flags that say which of n points are extreme.
+func (s *Scratch) marks(n int) []bool {
+	s.extreme = slices.Grow(s.extreme[:0], n)[:n]
+	return s.extreme
+}
+
 // mend replaces the values that are not finite at extreme points. A warp goes far
 // closer to faces and singularities than uniform points do, and the integrand's
 // arithmetic may fail there: 1/(1 − cos x) is infinite at 10⁻⁹.

@@ -20,6 +20,7 @@ type Scratch struct {
 	products, spare []float64
 	stride          int
 	t, unsorted     []float64
+	left, right     half
 }
 
 // Sample moves uniform points x in place, and sets their weights and the

@@ -180,6 +180,23 @@ func TestStoredTrainGivesTheSameBits(t *testing.T) {
 	}
 }
 
+func TestHalvesAgreeWithTheWhole(t *testing.T) {
+	corner := testfunc.Genz{A: []float64{1, 4, 2.5, 0.5, 2}, U: make([]float64, 5)}.Corner()
+	p := problem(5, 1, corner.F)
+	train := fit(t, p, 3000).Fit().Train
+	halves, s := train.Halves(), new(Scratch)
+	var volume moments.Moments
+	for n := 1; n < 300; n++ {
+		x, weights, values, want := make([]float64, 5*n), make([]float64, n), make([]float64, n), make([]float64, n)
+		p.Rand.FillFloat64(x)
+		halves.Sample(s, x, weights, values)
+		volume.Add(weights[n-1] * 32 * x[5*n-1] * x[5*n-2] * x[5*n-3] * x[5*n-4] * x[5*n-5])
+		train.Evaluate(s, x, weights, want)
+		require.InDeltaSlice(t, want, values, 1e-13)
+	}
+	assert.InDelta(t, 1, volume.Mean(), 6*volume.StdErr())
+}
+
 func BenchmarkSample(b *testing.B) {
 	const n = 256
 	g := testfunc.Genz{A: slices.Repeat([]float64{4}, 8), U: slices.Repeat([]float64{0.4}, 8)}
