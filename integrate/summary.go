@@ -86,6 +86,10 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 	s.regress(j.f.Known)
 	for c := range s.parts {
 		s.parts[c].StdErr = max(s.parts[c].StdErr, s.rounding[c])
+		if t, ok := r.Warp.(*rule.Transport); ok {
+			values := e.values.Component(c)
+			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(t.Floor(values.Count())*values.Mean(), r))
+		}
 		if bias := j.findings.Bias; bias > 0 {
 			values := e.values.Component(c)
 			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias*math.Hypot(values.Mean(), values.StdDev()), r))

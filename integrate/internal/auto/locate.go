@@ -36,7 +36,7 @@ func Locate(t *train.Trainer, most int64, logs func(u []float64) ([]float64, err
 // temper trains a mixture on at most so many points, from some uniform ones.
 func temper(t *train.Trainer, most int64, u, values []float64, logs func(u []float64) ([]float64, error)) (*transport.Trainer, error) {
 	mixture := transport.NewTrainer(transport.Config{
-		Dim: t.Dim, Space: transport.Cube, Seed: t.Seed(), Budget: min(most, mostTransportValues/int64(t.Width)),
+		Dim: t.Dim, Space: transport.Cube, MaxComponents: mostComponents, Seed: t.Seed(), Budget: min(most, mostTransportValues/int64(t.Width)),
 	})
 	mixture.Start(u, values)
 	for x := mixture.Ask(); x != nil; x = mixture.Ask() {

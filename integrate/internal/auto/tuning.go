@@ -72,6 +72,7 @@ const (
 	leastPerAxis                      = 16      // for Transport itself
 	transportShare                    = 0.4     // of what is left, for its training
 	mostTransportValues               = 1 << 17 // which bounds memory
+	mostComponents                    = 16      // each adds to the cost of a point, and more gain little
 	transportPilot                    = 64      // parts of the budget
 	// An integrand is peaked if uniform points have this relative spread, or only so
 	// many of them carry it.
