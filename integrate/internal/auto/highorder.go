@@ -59,8 +59,12 @@ func (h *highOrder) start(s *search) bool {
 		}
 		return s.Evaluate(u)
 	}
+	negligible := 0.0
+	if !h.alone && !s.Tolerance { // which may ask for every digit
+		negligible = closeEnough / 8 * math.Sqrt(float64(s.Left()))
+	}
 	h.fitter = tensortrain.NewFitter(tensortrain.Problem{
-		Dim: s.Dim, Width: s.Width, Func: evaluate, Spacing: s.Spacing, Rand: rng.New(s.Seed()),
+		Dim: s.Dim, Width: s.Width, Func: evaluate, Spacing: s.Spacing, Rand: rng.New(s.Seed()), Negligible: negligible,
 		X: s.uniform.U, Values: s.uniform.Values, Checks: int(min(max(s.Budget/checkParts, leastChecks), mostChecks)),
 	})
 	return true

@@ -23,6 +23,8 @@ type Problem struct {
 	X, Values []float64
 	// Checks is how many fresh points measure the error after each step.
 	Checks int
+	// Negligible is a relative error that may be left to make the surrogate shorter.
+	Negligible float64
 }
 
 // A Fitter improves a surrogate step by step.
@@ -145,7 +147,7 @@ func (f *Fitter) Step(limit int64) (more bool, err error) {
 	if f.idle++; raised || refined {
 		f.idle = 0
 	}
-	if f.train = f.freeze(tolerance * trimShare); f.train == nil {
+	if f.train = f.freeze(max(tolerance*trimShare, f.Negligible/math.Sqrt(float64(f.Dim)))); f.train == nil {
 		f.finished = true
 		return false, nil
 	}
