@@ -125,7 +125,12 @@ func (s *search) good() float64 { return 1 / float64(s.Budget) }
 // or there is a fit and too little of the budget is left to train another.
 func (s *search) settled() bool {
 	best, forecast := s.best()
-	return forecast <= s.goal() || best != nil && s.Left() < s.Budget/leastLeftParts
+	return forecast <= s.goal() || best != nil && !s.affords(0)
+}
+
+// affords reports whether so many more points of training leave enough for the estimate.
+func (s *search) affords(points int64) bool {
+	return float64(s.Left()-points) >= leastLeft*float64(s.Budget)
 }
 
 // inSets returns the fit of a rule whose error is the scatter of several sets.

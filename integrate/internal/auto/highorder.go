@@ -126,7 +126,8 @@ func (h *highOrder) project(evals int64) float64 {
 // try runs a pilot, unless the surrogate is too poor to be trusted.
 func (h *highOrder) try(s *search) (*fit, error) {
 	fitted := h.fitter.Fit()
-	if !h.alone && fitted.Spread > trustedSpread {
+	trusted := min(max(newPilot(s.uniform).spread/trustedGain, leastTrusted), mostTrusted)
+	if !h.alone && fitted.Spread > trusted {
 		return nil, nil
 	}
 	r := rule.NewSurrogate(fitted.Train, s.Width, max(s.Share(surrogatePilot), leastChecks))
@@ -140,7 +141,7 @@ func (h *highOrder) try(s *search) (*fit, error) {
 		bias = max(bias, fitted.Train.Relative(c, fitted.Train.Floor(c, s.Left())))
 		f.pilot.estimates[c].StdErr += fitted.Train.Floor(c, int64(p.Len()))
 	}
-	if f.pilot.spread = spread; !h.alone && spread > trustedSpread {
+	if f.pilot.spread = spread; !h.alone && spread > trusted {
 		return nil, nil
 	}
 	independent := func(points int64) float64 { return max(spread/math.Sqrt(float64(points)), bias) }

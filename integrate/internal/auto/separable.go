@@ -45,7 +45,7 @@ func trainMap(s *search) (*vegasmap.Adapter, error) {
 	a.Update(s.uniform)
 	for spent := int64(s.uniform.Len()); ; {
 		size := a.RoundSize(s.Trainer, round)
-		if spent += size; spent > max(most, usual) || size > s.Left()/3 || !a.Wants(s.Trainer, spent, usual) {
+		if spent += size; spent > max(most, usual) || !s.affords(size) || !a.Wants(s.Trainer, spent, usual) {
 			return a, nil
 		}
 		p, err := s.Probe(&rule.Rule{Layout: rule.Sequence, Kind: qmc.KindSobol, Size: size, Spline: a.Spline})

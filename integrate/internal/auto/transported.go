@@ -31,6 +31,8 @@ func (c *transported) wanted(s *search) bool {
 		return (s.uniform.MeanSize(0) == 0 || newPilot(s.uniform).spread >= flatSpread) && s.Budget >= leastPerAxis*int64(s.Dim)
 	case c.tried || !transportSuits(s) || s.settled() || forecast <= s.good():
 		return false
+	case s.Budget < ampleBudget && s.uniform.Terraced(): // a region takes many components
+		return false
 	case c.turns == 1:
 		return newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
 	case best.pilot.spread > wideSpread:

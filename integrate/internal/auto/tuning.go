@@ -17,8 +17,9 @@ const (
 	closeEnough = 1e-12
 	// goalRate is that of scrambled nets on a smooth integrand (Owen 1997).
 	goalRate = 1.5
-	// No candidate starts on less than one part in so many of the budget.
-	leastLeftParts = 3
+	// leastLeft is the share of the budget below which training costs more than it
+	// is likely to gain.
+	leastLeft = 0.45
 	// sureErrors is how many standard errors apart two pilots must be to disagree.
 	sureErrors = 5
 )
@@ -50,8 +51,9 @@ const (
 	// surrogateHandicap is by how much a projection must beat the best forecast,
 	// since following it up leaves that fit with few points.
 	surrogateHandicap = 4
-	// trustedSpread is the most at which a few points can tell how well it fits.
-	trustedSpread = 0.1
+	// A few points can tell how well it fits only if it gains so much on the spread
+	// of uniform points, and its own is within these bounds.
+	trustedGain, leastTrusted, mostTrusted = 4, 0.1, 0.5
 	// cheapSurrogate is the coefficients that take about as long as making a point.
 	cheapSurrogate = 1000
 	// With an error below ampleAccuracy and at least so many points, they come in
@@ -85,7 +87,7 @@ const (
 	// ampleBudget is the least on which a small gain pays for the training.
 	ampleBudget = 1 << 15
 	// evenGain is a gain over independent points that a mixture seldom matches.
-	evenGain = 15
+	evenGain = 8
 )
 
 // The search for the scale of a logarithm starts from one part in so many of the
