@@ -88,7 +88,7 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 		s.parts[c].StdErr = max(s.parts[c].StdErr, s.rounding[c])
 		if t, ok := r.Warp.(*rule.Transport); ok {
 			values := e.values.Component(c)
-			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(t.Floor(values.Count())*values.Mean(), r))
+			s.parts[c].StdErr = max(s.parts[c].StdErr, j.scaled(t.Floor(values.Count())*math.Abs(values.Mean()), r))
 		}
 		if bias := j.findings.Bias; bias > 0 {
 			values := e.values.Component(c)

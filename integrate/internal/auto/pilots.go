@@ -63,7 +63,7 @@ type selector struct {
 func (s *selector) choose(best choice, peaked bool) choice {
 	t := s.t
 	small := max(t.Share(smallPilot), min(t.Share(20), 256))
-	if small < leastPilot || !t.affords(2*small) && len(t.fits) == 0 {
+	if small < leastPilot {
 		return best
 	}
 	s.try(best, small)
