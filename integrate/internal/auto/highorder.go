@@ -83,7 +83,7 @@ func (h *highOrder) limit(s *search, most int64) int64 {
 		return most
 	case present <= closeEnough/4:
 		return 0
-	case h.turns > 1 && hope*surrogateHandicap < rival:
+	case h.turns > 1 && hope*surrogateHandicap < rival && h.project(now) < mostTrusted/2:
 		return most
 	case h.turns > 1:
 		return 0

@@ -35,6 +35,8 @@ func (c *transported) wanted(s *search) bool {
 		return false
 	case c.turns == 1:
 		return newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
+	case s.Budget < leastSecondTurn:
+		return false
 	case best.pilot.spread > wideSpread:
 		return true
 	}

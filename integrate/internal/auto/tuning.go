@@ -84,8 +84,8 @@ const (
 	closeSpread, fairSpread, wideSpread = 0.6, 0.3, 3
 	// flatSpread is that of an integrand on which any mixture does harm.
 	flatSpread = 0.1
-	// ampleBudget is the least on which a small gain pays for the training.
-	ampleBudget = 1 << 15
+	// The least budgets on which a large gain, and a small one, pay for a second training.
+	leastSecondTurn, ampleBudget = 1 << 11, 1 << 15
 	// evenGain is a gain over independent points that a mixture seldom matches.
 	evenGain = 8
 )
