@@ -62,7 +62,12 @@ func (a *adaptive) warm(i int) { a.moves.warm(i) }
 
 func (a *adaptive) step() { a.accepted += a.moves.step() }
 
-func (a *adaptive) code(c *checkpoint.Codec) { a.moves.code(c) }
+func (a *adaptive) code(c *checkpoint.Codec) {
+	a.moves.code(c)
+	if c.Revision() < 2 && a.steps == 0 { // then the first step found the bulk, and not begin
+		a.begun = false
+	}
+}
 
 func (a *adaptive) describe(stats *ChainStats) { stats.StepSize = a.moves.walk.Scale }
 

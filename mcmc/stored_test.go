@@ -132,6 +132,22 @@ func TestVersion1DefaultRunsResume(t *testing.T) {
 	}
 }
 
+// The first release searched for the bulk in the first step of warm-up, and this file
+// was saved in that search. Now the search comes before the first step, and without
+// it the chains would not find this target.
+func TestAFileOfAnOlderAlgorithmGoesOnWithThePresentOne(t *testing.T) {
+	made := int64(0)
+	r := must(mcmc.Run(t.Context(), montecarlo.TargetFunc(func(x []float64) float64 {
+		made++
+		a, b := x[0]/1e-6-50, x[1]/1e6+50
+		return -(a*a + b*b) / 2
+	}), origin, mcmc.Options{Checkpoint: copyStored(t, "default-first-step")}))
+	assert.Greater(t, r.Evals, made)
+	assertNormal(t, r, 0, 50e-6, 1e-6)
+	assertNormal(t, r, 1, -50e6, 1e6)
+	assert.Empty(t, r.Warnings())
+}
+
 func TestVersion1RunStateResumes(t *testing.T) {
 	for name, saved := range map[string]int64{"RunState-warmup": 16376, "RunState-sampling": 65528} {
 		made := int64(0)
