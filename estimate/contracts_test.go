@@ -189,6 +189,31 @@ func TestContracts(t *testing.T) {
 	}
 }
 
+// rareJob keeps its budget at any scale, since a search allocates for each of its stages, up
+// to a bound. TestRareAllocatesNothingForADraw looks beyond that bound.
+func rareJob(inputs montecarlo.Sampler) jobtest.Job {
+	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+		opt := trialOptions(s)
+		opt.MaxEvals, opt.RelTol = budget, 1e-9*float64(s.Scale)
+		r, err := estimate.Rare(ctx, func(x []float64) float64 { return min(3-x[0], 10*(3+x[1])) - spoil(s) }, inputs, opt)
+		return outcome(r.Evals, r.Stop, fields(r.Estimate), r.Regions, r.String()), err
+	}
+}
+
+func TestRareKeepsThePromises(t *testing.T) {
+	for name, inputs := range map[string]montecarlo.Sampler{"quantiles": normals(2), "density": onlyDensity{normals(2)}, "draws": onlyDraws{normals(2)}} {
+		t.Run(name, func(t *testing.T) {
+			job := rareJob(inputs)
+			jobtest.Contracts(t, job)
+			jobtest.Resumes(t, job)
+			jobtest.Interrupts(t, job, true)
+			jobtest.SharesNoPath(t, job)
+		})
+	}
+}
+
+func TestRareSurvivesKills(t *testing.T) { jobtest.SurvivesKills(t, rareJob(normals(2))) }
+
 func TestACheckpointServesOneJob(t *testing.T) {
 	for _, name := range []string{"tolerance", "Bootstrap", "Sensitivity"} {
 		t.Run(name, func(t *testing.T) { jobtest.SharesNoPath(t, jobs[name]) })
@@ -212,6 +237,7 @@ func TestAnInterruptedStatisticOfTheDataIsNotSaved(t *testing.T) {
 	} {
 		saved := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), name)}
 		ctx, cancel := context.WithCancelCause(t.Context())
+		defer cancel(nil)
 		for _, calls := range []int64{1, 0} { // the second time, the context has ended before the start
 			value, evals, err := call(ctx, func([]float64) float64 { cancel(io.EOF); return 0 }, saved)
 			require.ErrorIs(t, err, io.EOF, name)

@@ -192,6 +192,9 @@ func TestLentSlices(t *testing.T) {
 		"Sensitivity": func(f func([]float64) float64) any {
 			return must(estimate.Sensitivity(t.Context(), f, normals(3), opt))
 		},
+		"Rare": func(f func([]float64) float64) any {
+			return must(estimate.Rare(t.Context(), func(x []float64) float64 { return 9 - f(x) }, normals(3), opt))
+		},
 		"Bootstrap": func(f func([]float64) float64) any {
 			return must(estimate.Bootstrap(t.Context(), xs[:7], f, options{Resamples: 9})).Replicates
 		},

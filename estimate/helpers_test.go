@@ -119,6 +119,8 @@ func normals(dim int) sample.Independent {
 // onlyDraws hides all of a distribution but its draws.
 type onlyDraws struct{ montecarlo.Sampler }
 
+type onlyDensity struct{ montecarlo.Distribution }
+
 type saysIndependent onlyDraws
 
 func (saysIndependent) IsIndependent() bool { return true }

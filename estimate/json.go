@@ -77,6 +77,15 @@ func (r *SensitivityResult) UnmarshalJSON(data []byte) error { return encode.Fro
 // LogValue implements [slog.LogValuer].
 func (r SensitivityResult) LogValue() slog.Value { return encode.LogValue(r) }
 
+// MarshalJSON implements [encoding/json.Marshaler].
+func (r RareResult) MarshalJSON() ([]byte, error) { return encode.JSON(r) }
+
+// UnmarshalJSON implements [encoding/json.Unmarshaler].
+func (r *RareResult) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, r) }
+
+// LogValue implements [slog.LogValuer].
+func (r RareResult) LogValue() slog.Value { return encode.LogValue(r) }
+
 // momentsSummary is what people and other programs read of Moments.
 type momentsSummary struct {
 	Count                                        int64

@@ -27,6 +27,7 @@ func TestResultsGoThroughJSON(t *testing.T) {
 	comesBack(t, *must(estimate.Propagate(ctx, mean, normals(2), opt)))
 	comesBack(t, must(estimate.Tail(ctx, mean, normals(2), 0.999, opt))) // with infinite errors
 	comesBack(t, *must(estimate.Sensitivity(ctx, mean, normals(2), opt)))
+	comesBack(t, must(estimate.Rare(ctx, mean, normals(2), opt)))
 	comesBack(t, must(estimate.SeriesMean(xs)))
 	comesBack(t, *must(estimate.Bootstrap(ctx, xs, mean, options{Resamples: 200})))
 	comesBack(t, must(estimate.Jackknife(ctx, xs, mean, estimate.JackknifeOptions{})))

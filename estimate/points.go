@@ -139,8 +139,14 @@ func (r *replicateMeans) estimate(t *tally) montecarlo.Estimate {
 	for i := range r.each {
 		means.Add(r.each[i].Mean())
 	}
+	return setsEstimate(&means, all, r.seen)
+}
+
+// setsEstimate returns the mean of the means of even sets, which have n points
+// between them, with values like all.
+func setsEstimate(means *moments.Moments, all Moments, n int64) montecarlo.Estimate {
 	// Every set may put the same number of points beyond a step, and so agree
 	// exactly. The error is then about what moving one point across it would cause.
-	unseen := all.Max()/float64(r.seen) - all.Min()/float64(r.seen)
-	return montecarlo.Estimate{Value: means.Mean(), StdErr: math.Max(means.StdErr(), unseen), DoF: float64(len(r.each) - 1)}
+	unseen := all.Max()/float64(n) - all.Min()/float64(n)
+	return montecarlo.Estimate{Value: means.Mean(), StdErr: math.Max(means.StdErr(), unseen), DoF: float64(means.Count() - 1)}
 }

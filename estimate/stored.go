@@ -9,8 +9,11 @@ import "github.com/montecarlo/montecarlo/internal/checkpoint"
 // uses its random numbers is not: the trials of any revision are as good as
 // those of any other. The revision concerns only the working state of a pilot.
 func jobFormat(name string) checkpoint.Format {
-	return checkpoint.Format{Kind: "estimate." + name, Layout: 2, Revision: 2}
+	return checkpoint.Format{Kind: "estimate." + name, Layout: 2, Revision: pilotRevision}
 }
+
+// pilotRevision rises when a pilot would no longer go on from its state as it did.
+const pilotRevision = 2
 
 var (
 	momentsFormat = checkpoint.Format{Kind: "estimate.Moments", Layout: 1}

@@ -1,7 +1,7 @@
 // Risk measures the error and the coverage of package estimate's jobs for risk and
 // reliability, on problems with known answers.
 //
-//	go run ./risk rare tail sensitivity series points cost
+//	go run ./risk rare margins unseen tail sensitivity series points cost
 //
 // salib.py gives SALib's errors on the sensitivity problems.
 package main
@@ -23,9 +23,11 @@ var (
 	seed    = flag.Uint64("seed", 1, "the seed of the first run, and of the random problems")
 	only    = flag.String("only", "", "a regular expression for the problems to run")
 	verbose = flag.Bool("v", false, "describe each run of Rare")
+	calls   = flag.Int64("calls", 30_000, "the budget of Rare")
+	hide    = flag.String("hide", "", `what Rare may not see of the inputs: "quantile", or "density" too`)
 )
 
-var tables = map[string]func(){"tail": tails, "cost": tailCost, "sensitivity": sensitivity, "series": series, "points": points}
+var tables = map[string]func(){"rare": rare, "margins": margins, "unseen": unseen, "tail": tails, "cost": tailCost, "sensitivity": sensitivity, "series": series, "points": points}
 
 func main() {
 	flag.Parse()

@@ -78,15 +78,15 @@ func sensitivity() {
 			continue
 		}
 		var first, total score
-		calls := int64(1024 * (p.inputs.Dim() + 2))
+		budget := int64(1024 * (p.inputs.Dim() + 2))
 		for seed := range seeds(100) {
-			r := must(estimate.Sensitivity(context.Background(), p.f, p.inputs, estimate.Options{MaxEvals: calls, Seed: seed}))
+			r := must(estimate.Sensitivity(context.Background(), p.f, p.inputs, estimate.Options{MaxEvals: budget, Seed: seed}))
 			for i := range p.first {
 				first.add(r.First[i], p.first[i], 1, r.Warnings)
 				total.add(r.Total[i], p.total[i], 1, r.Warnings)
 			}
 		}
-		fmt.Printf("| %s | %d | %d | %.1e | %.1e | %s | %s |\n", p.name, p.inputs.Dim(), calls, first.rms(), total.rms(),
+		fmt.Printf("| %s | %d | %d | %.1e | %.1e | %s | %s |\n", p.name, p.inputs.Dim(), budget, first.rms(), total.rms(),
 			first.percent((first.covered+total.covered)/2), first.percent(first.warned))
 	}
 }

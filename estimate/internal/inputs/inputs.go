@@ -32,7 +32,11 @@ func NewMap(s montecarlo.Sampler) (m Map, ok bool) {
 // overwrite scratch, which has the same length.
 func (m Map) FromNormal(dst, z, scratch []float64) {
 	if m.normal != nil {
-		copy(scratch, z)
+		// Beyond this a chance is under 1e-23, and inputs with heavy tails may overflow.
+		const farthest = 10
+		for i, score := range z {
+			scratch[i] = min(max(score, -farthest), farthest)
+		}
 		m.normal.FromNormal(dst, scratch)
 		return
 	}
