@@ -10,6 +10,9 @@ import (
 // mostComponents bounds the cost of a point, which grows with their number.
 const mostComponents = 48
 
+// closeEnough is a divergence from the target that calls for no more components.
+const closeEnough = 0.015
+
 // fewest returns the effective points that a component needs.
 func fewest(dim int) float64 { return float64(dim + 4) }
 
@@ -21,7 +24,12 @@ func searchSize(dim int) int { return 300 + 60*dim }
 func (f *fitter) mixture(all *sample, shares [][]float64, kind family, most int) []*component {
 	defer f.release(f.mark())
 	components := f.maximise(all, shares, kind, most)
-	if len(components) > 1 {
+	// Components that lie apart are done in one step.
+	certainty := 0.0
+	for _, share := range shares {
+		certainty += meanOfProduct(all.w, share, share, f.Scratch)
+	}
+	if len(components) > 1 && (certainty < 0.99 || len(components) < len(shares)) {
 		shares, _ = responsibilities(components, all.points, f.Scratch)
 		components = f.maximise(all, shares, kind, most)
 	}
@@ -188,7 +196,6 @@ func (f *fitter) trySplit(all *sample, share []float64, kind family) []*componen
 	}
 	var best trial
 	if kind == flexible {
-		const closeEnough = 0.015 // a divergence
 		best = f.trySingle(&a, kind)
 		if gap := simd.Dot(a.logTarget, a.w) - best.likelihood; gap < closeEnough && f.variance(a.logTarget, best.logDensity, a.w) < 2*(closeEnough+best.optimism) {
 			return nil

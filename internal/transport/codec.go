@@ -51,7 +51,7 @@ func (t *Trainer) Code(c *checkpoint.Codec) {
 		})
 	}
 	underWay := t.phase == moving || t.phase == drawing
-	whole := t.model.dim == dim && len(t.chains.entry) == t.chains.states.len() && t.draws <= 4*t.largestStage() &&
+	whole := t.model.dim == dim && len(t.chains.entry) == t.chains.states.len() && t.draws <= 18*t.largestStage() &&
 		(!underWay || len(t.model.components) >= max(t.scouts, 1)) &&
 		(t.phase != climbing || !slices.ContainsFunc(t.search.starts, func(i int) bool { return i >= t.pool.len() })) &&
 		(t.phase != moving || t.chains.stride > 0 && t.chains.steps > 0 && len(t.chains.entry) > 0)

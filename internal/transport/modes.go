@@ -25,7 +25,7 @@ func Modes(x, weights []float64, dim int) (labels []int, count int) {
 		columns = columns[:max(len(principalMirrors(columns, all.w, all.ess, f.rand, s)), 1)]
 	}
 	all.points = points{n, columns, s.list(len(columns))}
-	return f.regions(&all, [][]float64{s.filled(n, 1)})
+	return f.regions(&all, nil)
 }
 
 // Modes is like the function Modes, for points of the map's own target. It starts
@@ -36,9 +36,7 @@ func (m *Map) Modes(x, weights []float64) (labels []int, count int) {
 		return Modes(x, weights, m.dim)
 	}
 	all.points = m.view(x, f.Scratch)
-	shares, _ := responsibilities(m.components, all.points, f.Scratch)
-	all.probit = f.list(m.rank())
-	return f.regions(&all, shares)
+	return f.regions(&all, m.components)
 }
 
 // unlabelled returns a fitter, and a sample that lacks only its points. That has
@@ -54,13 +52,21 @@ func unlabelled(weights []float64) (fitter, sample) {
 	return f, all
 }
 
-// regions labels the points, starting from a division of them into shares.
-func (f *fitter) regions(all *sample, shares [][]float64) (labels []int, count int) {
-	for range 2 {
-		components := f.mixture(all, f.split(all, shares, plainNormal), plainNormal, 2*searchSize(len(all.y)))
-		shares, _ = responsibilities(components, all.points, f.Scratch)
+// regions labels the points, starting from the given components if there are any.
+func (f *fitter) regions(all *sample, start []*component) (labels []int, count int) {
+	size := searchSize(len(all.y))
+	some := all.part(f.filled(all.n, 1), size*(2+len(start)/2), f.rand, f.Scratch)
+	shares := append(f.list(1)[:0], f.filled(some.n, 1))
+	if len(start) > 1 {
+		shares, _ = responsibilities(start, some.points, f.Scratch)
 	}
-	group := f.connect(all.w, shares)
+	components := f.mixture(&some, f.split(&some, shares, plainNormal), plainNormal, size)
+	shares, _ = responsibilities(components, some.points, f.Scratch)
+	group := f.connect(some.w, shares)
+	if slices.Min(group) == slices.Max(group) {
+		return make([]int, all.n), 1
+	}
+	shares, _ = responsibilities(components, all.points, f.Scratch)
 	labels = make([]int, all.n)
 	masses := f.zeros(len(shares))
 	for i := range labels {

@@ -67,9 +67,10 @@ func (t *Trainer) nextStage() {
 		moves = 0
 	}
 	if refining {
-		t.draws = int(min(size-moves, 4*largest))
-		if int64(t.pool.len()) > 4*largest {
-			t.thinPool(int(4 * largest))
+		most := largest * int64(2+min(t.cfg.Dim, 64)/16)
+		t.draws = int(min(size-moves, most))
+		if int64(t.pool.len()) > most {
+			t.thinPool(int(most))
 		}
 	} else {
 		t.draws = int(min(size-moves, largest))
@@ -118,12 +119,12 @@ func (t *Trainer) leap() {
 func (t *Trainer) refined(size int64) bool {
 	t.rounds++
 	settled := t.efficiency > efficientEnough && t.scouts == 0
-	if t.stalls++; t.misfit < 0.8*t.leastMisfit || !settled {
+	if t.stalls++; t.misfit < 0.7*t.leastMisfit || !settled {
 		t.stalls = 0
 	}
 	t.leastMisfit = min(t.leastMisfit, t.misfit)
 	needed := 4 * t.misfit / (t.cfg.Tolerance * t.cfg.Tolerance) // points, for the tolerance
-	return t.misfit < nearlyExact && t.scouts == 0 || t.stalls >= 2 || t.rounds > mostRounds || t.rounds > 1 && settled && needed < float64(size)
+	return t.misfit < nearlyExact && t.scouts == 0 || t.stalls >= 2 || t.stalls > 0 && t.misfit < closeEnough || t.rounds > mostRounds || t.rounds > 1 && settled && needed < float64(size)
 }
 
 // buildProposal makes the map that a stage draws from. Each stratum's weight is
@@ -158,10 +159,7 @@ func (t *Trainer) fit(polish bool) {
 	defer s.release(s.mark())
 	w, logIntegral := t.weights(p)
 	all := sample{w: w, repeats: p.repeats, logTarget: s.vector(p.len()), mass: 1, ess: effectiveSize(w, p.repeats, s)}
-	shares := append(s.list(1)[:0], s.filled(p.len(), 1))
-	if len(t.model.components) > 1 {
-		shares, _ = responsibilities(t.model.components, t.model.view(p.x, s), s)
-	}
+	last := t.model
 	f := fitter{Scratch: s, rand: &t.rand, align: t.model.normal, most: cmp.Or(t.cfg.MaxComponents, mostComponents)}
 	t.model.frame, all.points = t.chooseFrame(&all)
 	f.fallback, f.relax, f.bounded = t.fallback(), t.relax, t.model.bounded
@@ -181,22 +179,37 @@ func (t *Trainer) fit(polish bool) {
 		simd.Add(q.logTarget, q.logTarget, logBase)
 		simd.Sub(q.logMeasure, q.logMeasure, logBase)
 	}
-	shares = f.split(&all, f.merge(&all, shares, flexible), flexible)
-	most := 2 * searchSize(len(all.y))
-	if polish {
-		most *= 4
+	comparable := len(last.components) > 0 && !last.normal && slices.Equal(last.origins, t.model.origins)
+	if polish && comparable && t.misfit < closeEnough && t.efficiency > 0.6 && t.scouts == 0 && t.rounds > 1 {
+		t.model.components, t.misfit = f.polish(last.components, &all, &q)
+		return
 	}
-	incumbent := t.model.components
+	shares := append(s.list(1)[:0], s.filled(p.len(), 1))
+	if len(last.components) > 1 {
+		view := all.points
+		if !comparable {
+			view = last.view(p.x, s)
+		}
+		shares, _ = responsibilities(last.components, view, s)
+	}
+	// Draws that were nearly as good as can be leave no reason to split.
+	if shares = f.merge(&all, shares, flexible); t.efficiency < 0.8 || t.stages == 1 || polish {
+		shares = f.split(&all, shares, flexible)
+	}
+	most := 3 * searchSize(len(all.y)) / 2
+	if polish || len(all.y) > 16 {
+		most *= 2
+	}
 	t.model.components, t.misfit = f.mixture(&all, shares, flexible, most), math.Inf(1)
 	if !polish {
 		return
 	}
 	t.polish(&f, &all, &q)
 	// A new fit may be worse than the last, if that came from many points or from
-	// the curvature at the peaks. They can be compared only in one frame.
-	if len(incumbent) > 0 && !t.model.normal && t.model.origins == nil {
-		if misfit := f.misfit(incumbent, &q); misfit < t.misfit {
-			t.model.components, t.misfit = incumbent, misfit
+	// the curvature at the peaks.
+	if comparable {
+		if misfit := f.misfit(last.components, &q); misfit < t.misfit {
+			t.model.components, t.misfit = last.components, misfit
 		}
 	}
 }
@@ -207,7 +220,7 @@ func (t *Trainer) fit(polish bool) {
 func (t *Trainer) polish(f *fitter, all *sample, q *quadrature) {
 	components := t.model.components
 	t.model.components, t.misfit = f.polish(components, all, q)
-	if t.cfg.Levels || t.rounds > 1 && t.efficiency > 0.5 {
+	if t.cfg.Levels || t.rounds > 1 && t.efficiency > 0.5 || t.rounds > 0 && t.efficiency > 0.75 {
 		return
 	}
 	shares, _ := responsibilities(components, all.points, f.Scratch)
