@@ -63,9 +63,9 @@ func (f *fitter) component(a *sample, kind family) *component {
 		}
 	}
 	b := f.chooseBasis(&view, kind)
-	order := f.upTo(len(b.rows))
+	order, shared := f.upTo(len(b.rows)), false
 	if kind.hasTerms() && len(order) > 1 && len(order) <= mostForSquares && a.ess > fewestForTerms {
-		order = f.order(&b, a)
+		order, shared = f.order(&b, a)
 	}
 	variables := append(f.list(len(order) + 1)[:0], f.filled(a.n, 1))
 	c.rows = make([]row, len(order))
@@ -78,7 +78,7 @@ func (f *fitter) component(a *sample, kind family) *component {
 	}
 	residuals := f.list(len(order))
 	for i := range c.rows {
-		residuals[i] = f.addTerms(&c.rows[i], i, variables, a)
+		residuals[i] = f.addTerms(&c.rows[i], i, variables, a, shared)
 	}
 	if kind == flexible {
 		f.addSplines(c, residuals, a)

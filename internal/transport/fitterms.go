@@ -50,8 +50,9 @@ func (f *fitter) centred(t term, variables [][]float64, w []float64) []float64 {
 }
 
 // order lends an order of the variables in which each comes after those that
-// bend its mean or set its scale.
-func (f *fitter) order(b *basis, a *sample) []int {
+// bend its mean or set its scale. It also reports whether the first sets the scale
+// of many, as in a hierarchical model. Together they show that long before each does.
+func (f *fitter) order(b *basis, a *sample) (order []int, shared bool) {
 	const noise = 3 // a squared score; weak signs count, since several may agree
 	dim := len(b.rows)
 	left, order := f.upTo(dim), f.indices(dim)
@@ -62,7 +63,7 @@ func (f *fitter) order(b *basis, a *sample) []int {
 		variances[j] = meanOfProduct(a.w, squares[j], squares[j], f.Scratch) + aboveZero
 	}
 	// gains[i][j] is the log likelihood gained by letting j act on i.
-	gains := f.list(dim)
+	gains, allSizes, own := f.list(dim), f.zeros(a.n), f.matrix(dim, a.n)
 	for i := range gains {
 		gains[i] = f.zeros(dim)
 		before := f.mark()
@@ -74,6 +75,8 @@ func (f *fitter) order(b *basis, a *sample) []int {
 		sizes := f.logSizes(e, a.w)
 		simd.Mul(e, e, a.w)
 		simd.Mul(sizes, sizes, a.w)
+		simd.Add(allSizes, allSizes, sizes)
+		copy(own[i], sizes)
 		for j := range dim {
 			if j == i {
 				continue
@@ -86,6 +89,16 @@ func (f *fitter) order(b *basis, a *sample) []int {
 			}
 		}
 		f.release(before)
+	}
+	first, strongest := 0, 2*significant(dim)
+	for j, sizes := range own {
+		simd.Sub(sizes, allSizes, sizes)
+		if t2, _ := f.score(sizes, b.variables[j], a); t2 > strongest && dim > 3 {
+			first, strongest, shared = j, t2, true
+		}
+	}
+	if shared {
+		order, left = append(order, first), slices.Delete(left, first, first+1)
 	}
 	for len(left) > 0 {
 		next, most := 0, negInf
@@ -101,15 +114,24 @@ func (f *fitter) order(b *basis, a *sample) []int {
 		order = append(order, left[next])
 		left = slices.Delete(left, next, next+1)
 	}
-	return order
+	return order, shared
 }
 
 // addTerms adds to row i, one at a time, the nonlinear terms that its residuals
-// call for, and lends the residuals that are left.
-func (f *fitter) addTerms(r *row, i int, variables [][]float64, a *sample) []float64 {
+// call for, and lends the residuals that are left. If shared, a weak sign will do
+// for the first variable to set its scale.
+func (f *fitter) addTerms(r *row, i int, variables [][]float64, a *sample, shared bool) []float64 {
 	e := r.residuals(i, variables, nil, f.Scratch)
 	if i == 0 || len(variables) > mostForSquares+1 || a.ess < fewestForTerms+3*float64(i) {
 		return e
+	}
+	if shared {
+		sizes := f.logSizes(e, a.w)
+		simd.Mul(sizes, sizes, a.w)
+		if t2, _ := f.score(sizes, variables[1], a); t2 > 1 {
+			r.mean, r.spread = denseMean(r.mean, i), []term{{j: 1}}
+			f.refit(r, i, e, variables, a)
+		}
 	}
 	for added := range mostTermsInRow {
 		inMean, inSpread := f.bestTerms(r, i, e, variables, a)

@@ -55,6 +55,9 @@ func (t *Trainer) advance() int64 {
 		least := min(fewest(min(t.cfg.Dim, 16))/effectiveSize(w, t.pool.repeats, s), kept)
 		level, _ = next(w, logIntegral, max(math.Pow(kept, min(haste, 8)), least))
 		size = float64(t.smallestStage())
+	} else if size > 1.4*float64(t.largestStage()) && t.efficiency < 0.75 {
+		level, _ = next(w, logIntegral, math.Sqrt(kept)) // the budget allows more care
+		size /= 1.4
 	}
 	t.level = level
 	return min(int64(size), t.left())
@@ -99,7 +102,10 @@ func (t *Trainer) nextTemperature(w []float64, _, kept float64) (power, stagesLe
 		simd.ScaleShift(factor, below, simd.Exp(logStep), 0)
 		simd.FillExp(factor, factor)
 		mean := simd.Dot(factor, w)
-		return mean*mean >= kept*meanOfProduct(w, factor, factor, s)
+		conditional := meanOfProduct(w, factor, factor, s)
+		// Points that are heavy already may be the very ones that gain.
+		simd.Mul(factor, factor, w)
+		return mean*mean >= kept*conditional && mean*mean*simd.Dot(w, w) >= kept*kept*simd.Dot(factor, factor)
 	}
 	high := simd.Log(1 - t.level)
 	if allows(high) {

@@ -207,7 +207,7 @@ func (t *Trainer) fit(polish bool) {
 	t.polish(&f, &all, &q)
 	// A new fit may be worse than the last, if that came from many points or from
 	// the curvature at the peaks.
-	if comparable {
+	if comparable && t.efficiency > efficientEnough {
 		if misfit := f.misfit(last.components, &q); misfit < t.misfit {
 			t.model.components, t.misfit = last.components, misfit
 		}
