@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
@@ -12,7 +13,7 @@ import (
 
 var varied = []problem{
 	{"linear", linear}, {"student", student}, {"mixture", mixture}, {"twisted", twisted},
-	{"hierarchy", hierarchy}, {"phases", phases}, {"terraces", terraces},
+	{"hierarchy", hierarchy}, {"phases", phases}, {"terraces", terraces}, {"sinusoids", sinusoids},
 }
 
 // linear is a badly conditioned normal likelihood under a normal prior.
@@ -145,4 +146,60 @@ func terraces(r *rng.Rand) model {
 		}
 		return math.Inf(-1)
 	}}
+}
+
+// sinusoids looks for two frequencies, one strong and one weak, each of which fits
+// in only a hundredth of its range.
+func sinusoids(r *rng.Rand) model {
+	const n, span, grid = 50, 80, 1200
+	times, y := make([]float64, n), make([]float64, n)
+	strong, weak := 0.1+0.8*r.Float64(), 0.1+0.8*r.Float64()
+	for i := range times {
+		t := span * (r.Float64() - 0.5)
+		times[i], y[i] = t, 1.8*math.Sin(2*math.Pi*strong*t+1)+0.9*math.Sin(2*math.Pi*weak*t+2)+r.NormFloat64()
+	}
+	// The four amplitudes are linear, so only the frequencies need a grid.
+	waves := mat.NewDense(2*grid, n, nil)
+	for k := range grid {
+		for i, t := range times {
+			sin, cos := math.Sincos(2 * math.Pi * (float64(k) + 0.5) / grid * t)
+			waves.Set(2*k, i, sin)
+			waves.Set(2*k+1, i, cos)
+		}
+	}
+	var products mat.SymDense
+	var fits mat.VecDense
+	products.SymOuterK(1, waves)
+	fits.MulVec(waves, mat.NewVecDense(n, y))
+	terms := make([]float64, grid*grid)
+	for cell := range terms {
+		at := [4]int{2 * (cell / grid), 2*(cell/grid) + 1, 2 * (cell % grid), 2*(cell%grid) + 1}
+		var a [4][5]float64 // the posterior precision and its right-hand side, then eliminated
+		for i, p := range at {
+			a[i] = [5]float64{products.At(p, at[0]), products.At(p, at[1]), products.At(p, at[2]), products.At(p, at[3]), fits.AtVec(p)}
+			a[i][i] += 0.25
+		}
+		determinant := 1.0
+		for i := range a {
+			terms[cell], determinant = terms[cell]+a[i][4]*a[i][4]/a[i][i]/2, determinant*a[i][i]*4
+			for j := i + 1; j < 4; j++ {
+				floats.AddScaled(a[j][:], -a[j][i]/a[i][i], a[i][:])
+			}
+		}
+		terms[cell] -= math.Log(determinant) / 2
+	}
+	frequency := must(sample.NewUniform(0, 1))
+	return model{
+		prior:       repeated(4, must(sample.NewNormal(0, 2)), frequency, frequency),
+		logEvidence: floats.LogSumExp(terms) - 2*math.Log(grid) - floats.Dot(y, y)/2,
+		logLike: func(x []float64) (sum float64) {
+			for i, t := range times {
+				sin1, cos1 := math.Sincos(2 * math.Pi * x[4] * t)
+				sin2, cos2 := math.Sincos(2 * math.Pi * x[5] * t)
+				residual := y[i] - x[0]*sin1 - x[1]*cos1 - x[2]*sin2 - x[3]*cos2
+				sum -= residual * residual / 2
+			}
+			return sum
+		},
+	}
 }

@@ -13,6 +13,10 @@ const mostComponents = 48
 // closeEnough is a divergence from the target that calls for no more components.
 const closeEnough = 0.015
 
+// mostForTiling is the most dimensions in which small components can cover any
+// shape. In more, a split that gains nothing only fits noise.
+const mostForTiling = 3
+
 // fewest returns the effective points that a component needs.
 func fewest(dim int) float64 { return float64(dim + 4) }
 
@@ -143,7 +147,7 @@ func (f *fitter) fitsAsOne(all *sample, first, second []float64, kind family) bo
 		return true
 	}
 	one := f.trySingle(&a, kind)
-	if f.clearlyPoor(&a, &one) {
+	if f.clearlyPoor(&a, &one) && len(a.y) <= mostForTiling {
 		return false
 	}
 	share := f.gather(first, a.origin)
@@ -213,7 +217,7 @@ func (f *fitter) trySplit(all *sample, share []float64, kind family) []*componen
 	if two.components == nil || !forced && two.likelihood < one.likelihood {
 		return nil
 	}
-	if two = f.try(&a, two.shares, normal, 3); forced {
+	if two = f.try(&a, two.shares, normal, 3); forced && (len(a.y) <= mostForTiling || two.beats(&one, 1)) {
 		return two.components
 	}
 	if kind == flexible && two.beats(&one, 1) {

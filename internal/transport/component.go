@@ -290,9 +290,10 @@ func (r *row) limit(bound float64, mean, width []float64, s *Scratch) []float64 
 	return z
 }
 
-// widened returns c with its standard normal stretched by the given factor.
-func (c *component) widened(factor float64) *component {
-	d := *c
+// widened returns c with its standard normal stretched by as much as adds about
+// waste to the relative variance of the weights, if c was exact.
+func (c *component) widened(waste float64) *component {
+	d, factor := *c, 1+math.Sqrt(waste/float64(2*len(c.rows)))
 	if h := c.radial; h != nil {
 		d.radial = newSpline(h.knots, h.slopes, h.middle-simd.Log(factor))
 		return &d

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 // chains are short Markov chains that start at points of the pool. All their
@@ -23,11 +24,8 @@ type chains struct {
 
 	// For each point that was asked for:
 	mover []int     // its chain
-	angle []float64 // the squared sine of its step
+	worth []float64 // as in a kernel
 }
-
-// mostForWalk is the most dimensions in which a random walk is worth its moves.
-const mostForWalk = 24
 
 // startChains plans about n moves.
 func (t *Trainer) startChains(n int64) {
@@ -59,30 +57,90 @@ func (t *Trainer) startChains(n int64) {
 	}
 }
 
+// A kernel is the steps of all the chains, in each one's normal coordinates.
+type kernel struct {
+	sines, pulls [][]float64 // by coordinate: a step is pull·z + sine·noise
+	walks        []bool      // the chain's step does not keep the normal invariant
+	worth        []float64   // the independent draws that it is worth if accepted
+}
+
+// newKernel lends steps of three kinds, which each chain takes in turn. Their
+// sizes vary, for the regions that the mixture describes badly.
+//
+// One is Crank–Nicolson's. One is a plain random walk, because a mixture that is
+// too narrow would pull every step inwards. And one redraws a few coordinates and
+// holds the rest, which crosses between modes that differ in those alone.
+func (t *Trainer) newKernel(n int) kernel {
+	s, dim, rank := &t.scratch, t.cfg.Dim, t.model.rank()
+	k := kernel{s.matrix(dim, n), s.matrix(dim, n), make([]bool, n), s.vector(n)}
+	for i := range n {
+		sine := min(t.stepSize*simd.Exp(0.6*t.rand.NormFloat64()), 1)
+		cosine := math.Sqrt(1 - sine*sine)
+		// A step that is accepted as often as wanted suits the narrowest direction.
+		k.worth[i] = max(sine*sine/2, 0.2/float64(dim))
+		turn := t.chains.turn(i, rank)
+		if turn == redrawing {
+			sine, cosine = 0, 1
+		}
+		for j := range dim {
+			if k.sines[j][i], k.pulls[j][i] = sine, cosine; turn == walking && j < rank {
+				k.pulls[j][i], k.walks[i] = 1, true
+			}
+		}
+		if turn == redrawing {
+			count := 1 + t.rand.IntN(min(rank-1, 3))
+			for range count {
+				j := t.rand.IntN(rank)
+				k.sines[j][i], k.pulls[j][i] = 1, 0
+			}
+			k.worth[i] = float64(count) / float64(2*dim)
+		}
+	}
+	return k
+}
+
+// The kinds of step.
+const (
+	turning = iota
+	walking
+	redrawing
+)
+
+// turn returns the kind of chain i's next step.
+func (c *chains) turn(i, rank int) int {
+	const mostForWalk = 24 // dimensions
+	turn := (i + c.steps) % 3
+	if turn == walking && rank > mostForWalk || turn == redrawing && (rank < 2 || rank > mostForWalk) {
+		return turning
+	}
+	return turn
+}
+
+// step moves the normal coordinates z, from the first'th on, of the given chains.
+func (k kernel) step(z [][]float64, first int, indices []int, r *rng.Rand, s *Scratch) {
+	defer s.release(s.mark())
+	noise := s.vector(len(indices))
+	for j, column := range z {
+		r.FillNorm(noise)
+		for at, i := range indices {
+			column[at] = k.pulls[first+j][i]*column[at] + k.sines[first+j][i]*noise[at]
+		}
+	}
+}
+
 // proposeMoves fills the batch with a proposal for each chain that has a legal
 // one. Its logMeasure holds the log of the Hastings factor.
 func (t *Trainer) proposeMoves() {
 	s, c, m := &t.scratch, &t.chains, &t.model
 	defer s.release(s.mark())
 	n := c.states.len()
-	everyone := s.upTo(n)
+	everyone, steps, u := s.upTo(n), t.newKernel(n), s.vector(n)
 	columns := s.columns(c.states.x, m.dim, everyone)
 	m.enter(columns, s)
 	from := m.describe(columns, n, true, s)
 	shares, logFrom := responsibilities(m.components, from, s)
 	m.relativeToBase(logFrom, from, s)
-	// Steps vary in size, for the regions that the mixture describes badly.
-	sines, cosines, u := s.vector(n), s.vector(n), s.vector(n)
-	for i := range sines {
-		sines[i] = min(t.stepSize*simd.Exp(0.6*t.rand.NormFloat64()), 1)
-		cosines[i], u[i] = math.Sqrt(1-sines[i]*sines[i]), t.rand.Float64()
-	}
-	// Where the mixture is too narrow, it would pull every step inwards. So half
-	// the chains take a plain random walk in the coordinates that it describes.
-	pull := s.clone(cosines)
-	for i := c.steps % 2; i < n && m.rank() <= mostForWalk; i += 2 {
-		pull[i] = 1
-	}
+	t.rand.FillFloat64(u)
 	for k, component := range m.components {
 		before := s.mark()
 		indices := s.indices(n)
@@ -95,9 +153,9 @@ func (t *Trainer) proposeMoves() {
 		if len(indices) > 0 {
 			z, image := component.normalise(from.gather(indices, s), s).z, s.matrix(m.rank(), len(indices))
 			logBefore := logNormal(z, len(indices), s)
-			t.crankNicolson(z, s.gather(pull, indices), s.gather(sines, indices))
+			steps.step(z, 0, indices, &t.rand, s)
 			for at, logAfter := range logNormal(z, len(indices), s) {
-				if i := indices[at]; pull[i] != cosines[i] {
+				if i := indices[at]; steps.walks[i] {
 					logFrom[i] += logAfter - logBefore[at]
 				}
 			}
@@ -106,7 +164,7 @@ func (t *Trainer) proposeMoves() {
 		}
 		s.release(before)
 	}
-	t.crankNicolson(columns[m.rank():], cosines, sines)
+	steps.step(columns[m.rank():], m.rank(), everyone, &t.rand, s)
 	legal := s.filled(n, 1)
 	m.confine(columns, legal)
 	to := m.describe(columns, n, true, s)
@@ -115,21 +173,11 @@ func (t *Trainer) proposeMoves() {
 	m.leave(columns, s)
 	x := s.vector(n * m.dim)
 	setRows(x, columns, everyone)
-	c.mover, c.angle = c.mover[:0], c.angle[:0]
+	c.mover, c.worth = c.mover[:0], c.worth[:0]
 	for i := range n {
 		if legal[i] > 0 && t.offer(x[i*m.dim:(i+1)*m.dim], logFrom[i]-logTo[i]) {
-			c.mover, c.angle = append(c.mover, i), append(c.angle, sines[i]*sines[i])
+			c.mover, c.worth = append(c.mover, i), append(c.worth, steps.worth[i])
 		}
-	}
-}
-
-// crankNicolson turns standard normal points towards fresh ones.
-func (t *Trainer) crankNicolson(z [][]float64, cosines, sines []float64) {
-	noise := t.scratch.vector(len(sines))
-	for _, column := range z {
-		t.rand.FillNorm(noise)
-		simd.Mul(column, column, cosines)
-		simd.AddProduct(column, noise, sines)
 	}
 }
 
@@ -143,11 +191,19 @@ func (t *Trainer) acceptMoves() {
 		if gain > -t.rand.ExpFloat64() {
 			copy(c.states.x[i*dim:], b.x[k*dim:(k+1)*dim])
 			c.states.value[i], c.states.logReference[i], c.entry[i] = b.value[k], b.logReference[k], -1
-			c.travel += c.angle[k] / 2
-			accepted++
+			c.travel += c.worth[k]
+			if c.turn(i, t.model.rank()) != redrawing {
+				accepted++
+			}
 		}
 	}
-	t.stepSize = min(max(t.stepSize*simd.Exp(float64(accepted)/float64(c.states.len())-wanted), 1e-6), 1)
+	tuned := 0
+	for i := range c.entry {
+		if c.turn(i, t.model.rank()) != redrawing {
+			tuned++
+		}
+	}
+	t.stepSize = min(max(t.stepSize*simd.Exp(float64(accepted)/float64(max(tuned, 1))-wanted), 1e-6), 1)
 	if c.steps--; c.steps%c.stride != 0 {
 		return
 	}

@@ -144,7 +144,7 @@ func (t *Trainer) buildProposal() {
 	shares := evenShares(mix.components, evenInTraining, s)
 	simd.ScaleShift(shares, shares, 1-tailInTraining-backgroundInTraining, 0)
 	for k, c := range mix.components {
-		boosted := c.widened(1 + math.Sqrt(waste/float64(2*mix.rank())))
+		boosted := c.widened(waste)
 		boosted.logWeight += simd.Log(shares[k] / c.mass)
 		boosted.mass = shares[k] / (1 - tailInTraining - backgroundInTraining)
 		mix.components[k] = boosted

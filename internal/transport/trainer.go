@@ -390,6 +390,13 @@ func (t *Trainer) Map(setSize int) *Map {
 func safeMap(m mixture, misfit float64, setSize int, s *Scratch) *Map {
 	const leastShare, evenShare = 1.0 / 64, 0.05
 	tail := min(max(2*misfit, 1e-12), 0.12)
+	if misfit > 0.1 && len(m.components) > 0 { // a poor fit has holes
+		tail += 0.15 * min(misfit, 1)
+		m.components = slices.Clone(m.components)
+		for k, c := range m.components {
+			m.components[k] = c.widened(0.2 * min(misfit, 1))
+		}
+	}
 	shares := evenShares(m.components, evenShare, s)
 	simd.ScaleShift(shares, shares, 1-tail, 0)
 	return newMap(m, tail, tail/8, append(shares, max(tail, leastShare), leastShare), setSize)
