@@ -28,7 +28,7 @@ func TestEveryMethodSolvesThePublishedProblems(t *testing.T) {
 	forEveryMethod(t, func(t *testing.T, method optimize.Method) {
 		for _, p := range testfunc.ConstrainedObjectives() {
 			opt := constrainedOptions(p)
-			opt.Method = method
+			opt.Method, opt.MaxEvals = method, min(opt.MaxEvals, 4000)
 			r := mustMinimize(t, p.F, p.Box, opt)
 			assert.InEpsilon(t, p.Min, r.F, 1e-6, p.Name)
 			assert.Equal(t, p.F(r.X), r.F)

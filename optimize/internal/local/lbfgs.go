@@ -29,12 +29,13 @@ type LBFGS struct {
 	direction     []float64
 	trial, found  []float64
 
-	hessian          *numeric.LBFGS
-	initial          func(v []float64) // scale, bound once so as not to allocate
-	move, change     []float64         // the last changes of x and of the gradient
-	inverseCurvature float64           // the inverse of the curvature along the last move
-	stepLength       float64           // the length of that move
-	central          bool              // the differences are two-sided
+	hessian           *numeric.LBFGS
+	initial           func(v []float64)  // scale, bound once so as not to allocate
+	move, change      []float64          // the last changes of x and of the gradient
+	inverseCurvature  float64            // the inverse of the curvature along the last move
+	inverseCurvatures [maxMemory]float64 // the same for each move that is kept, newest first
+	stepLength        float64            // the length of the last move
+	central           bool               // the differences are two-sided
 
 	probes      [][]float64
 	probeValues []float64
@@ -244,6 +245,8 @@ func (d *LBFGS) update() {
 		return
 	}
 	d.inverseCurvature = h.Dot(d.move, d.change) / h.Dot(d.change, d.change)
+	copy(d.inverseCurvatures[1:], d.inverseCurvatures[:])
+	d.inverseCurvatures[0] = d.inverseCurvature
 }
 
 // setDirection returns the slope along the new direction.
@@ -253,13 +256,20 @@ func (d *LBFGS) setDirection() float64 {
 	return d.hessian.Dot(d.direction, d.grad)
 }
 
-// scale multiplies v by the first guess at the inverse Hessian.
+// scale multiplies v by the first guess at the inverse Hessian. That is the largest
+// sᵀy/yᵀy of the pairs, where it is usual to take the newest: BFGS soon shortens
+// steps that are too long, but is slow to lengthen them along a narrow valley.
 func (d *LBFGS) scale(v []float64) {
-	if d.hessian.Len() > 0 {
-		floats.Scale(d.inverseCurvature, v)
-	} else {
-		floats.Scale(d.stepLength/math.Sqrt(d.hessian.Dot(v, v)), v)
+	h := d.hessian
+	if h.Len() == 0 {
+		floats.Scale(d.stepLength/math.Sqrt(h.Dot(v, v)), v)
+		return
 	}
+	if d.s.IsVersion1() {
+		floats.Scale(d.inverseCurvature, v)
+		return
+	}
+	floats.Scale(slices.Max(d.inverseCurvatures[:h.Len()]), v)
 }
 
 // lineSearch moves x along the direction, and reports whether it could. Values

@@ -15,25 +15,28 @@ import (
 
 var infinity = math.Inf(1)
 
-// members are the methods of the portfolio. The share is that of the budget when
-// none makes progress. Those that pay only in the long run first wait for a delay,
-// in evaluations for each coordinate.
-var members = []struct {
-	run          func(*portfolio)
-	share, delay float64
-}{
-	{(*portfolio).coordinateSearch, 0.10, 0},
-	{(*portfolio).multistart, 0.10, 50},
-	{(*portfolio).basinHopping, 0.20, 50},
-	{(*portfolio).globalCMAES, 0.35, 300},
-	{(*portfolio).localCMAES, 0.10, 300},
-	{(*portfolio).differentialEvolution, 0.15, 1000},
+// members are the methods of the portfolio.
+var members = []func(*portfolio){
+	(*portfolio).coordinateSearch, (*portfolio).multistart, (*portfolio).basinHopping,
+	(*portfolio).globalCMAES, (*portfolio).localCMAES, (*portfolio).differentialEvolution,
 }
 
-// These constants, and those of the table above, were chosen on the development
-// set of bench/optimization. Lengths are in sides.
+// A quota is what a member gets. When none makes progress, they share the budget
+// in proportion to their weights. Those that pay only in the long run first wait
+// for a delay, in evaluations for each coordinate.
+type quota struct{ weight, delay float64 }
+
+var (
+	// quotas were chosen on instances 0 to 49 of the BBOB set of bench/optimization.
+	quotas = []quota{{0.10, 0}, {0.10, 50}, {0.20, 50}, {0.50, 100}, {0.10, 100}, {0.15, 1000}}
+	// version1Quotas are needed to read the journals of layout 1.
+	version1Quotas = []quota{{0.10, 0}, {0.10, 50}, {0.20, 50}, {0.35, 300}, {0.10, 300}, {0.15, 1000}}
+)
+
+// These constants were chosen on the development set of
+// bench/optimization. Lengths are in sides.
 const (
-	// A member that has just found a better basin has its share multiplied by
+	// A member that has just found a better basin has its weight multiplied by
 	// maxBoost, which fades over so many of its evaluations for each coordinate.
 	maxBoost      = 4
 	boostLifetime = 200
@@ -69,13 +72,14 @@ const (
 // A usage is what a member has had. The one with the least time goes next, as in
 // stride scheduling (Waldspurger and Weihl 1995).
 type usage struct {
-	time   float64 // evaluations, each divided by the member's share at the time
+	time   float64 // evaluations, each divided by the member's weight at the time
 	credit float64 // from 0 to 1: 1 just after it found a better basin
 }
 
 type portfolio struct {
-	s     *search.Search
-	usage []usage
+	s      *search.Search
+	quotas []quota
+	usage  []usage
 
 	descent      local.Descent
 	coordinates  *local.CoordinateSearch
@@ -100,10 +104,13 @@ func New(s *search.Search) search.Solver {
 		ipop:  population.NewIPOP(s, 2*population.UsualOffspring(s.Dim), population.UsualSigma),
 		cmaes: population.NewCMAES(s), differential: population.DifferentialEvolution{Population: size}.Solver(s),
 		points: search.NewPoints(n, s.Dim), values: make([]float64, n), before: make([]float64, s.Dim),
-		usage: make([]usage, len(members)), hop: firstHop, polished: infinity,
+		quotas: quotas, usage: make([]usage, len(members)), hop: firstHop, polished: infinity,
 	}
-	for i, m := range members {
-		p.usage[i].time = m.delay * float64(s.Dim)
+	if s.IsVersion1() {
+		p.quotas = version1Quotas
+	}
+	for i, q := range p.quotas {
+		p.usage[i].time = q.delay * float64(s.Dim)
 	}
 	return p
 }
@@ -122,14 +129,14 @@ func (p *portfolio) Step() {
 	}
 	evals, best := s.Evals, s.Best
 	copy(p.before, s.BestX)
-	members[next].run(p)
+	members[next](p)
 
 	a, cost := &p.usage[next], float64(max(s.Evals-evals, 1))
 	a.credit *= math.Exp(-cost / float64(boostLifetime*s.Dim))
 	if best-s.Best > betterValue*math.Abs(best) && s.Distance(p.before, s.BestX) > otherBasin {
 		a.credit = 1
 	}
-	a.time += cost / (members[next].share * (1 + (maxBoost-1)*a.credit))
+	a.time += cost / (p.quotas[next].weight * (1 + (maxBoost-1)*a.credit))
 }
 
 // begin finds a feasible point, and descends from it.

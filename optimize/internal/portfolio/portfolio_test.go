@@ -25,7 +25,7 @@ func TestEveryMemberGetsItsShareWhenNoneGains(t *testing.T) {
 			}
 		}
 	}
-	for i, m := range members {
-		assert.InDelta(t, m.share, used[i], 0.01)
+	for i, q := range quotas {
+		assert.InEpsilon(t, q.weight/quotas[0].weight, used[i]/used[0], 0.1)
 	}
 }

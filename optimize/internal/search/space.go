@@ -74,6 +74,10 @@ func (sp Space) Version1() Space {
 	return sp
 }
 
+// IsVersion1 reports whether the space is from Version1. Solvers must then visit the
+// points that they did in that release, for its journals to be read.
+func (sp *Space) IsVersion1() bool { return sp.version1 }
+
 func checkSpace(box montecarlo.Box, start []float64, integer []bool) error {
 	if err := box.Validate(); err != nil {
 		return err
