@@ -109,9 +109,16 @@ func (b Reals) Cross(r *rng.Rand, dst, x, y []float64) []float64 {
 
 // Mutate moves one coordinate by a normal draw, whose width is as likely to be
 // any of the 32 first halvings of the box's side, so that no scale need be given.
+// In a range over many decades, or far nearer 0 than the side is long, half the
+// mutations multiply it by a random factor instead.
 func (b Reals) Mutate(r *rng.Rand, dst []float64) []float64 {
 	i := r.IntN(len(dst))
-	width := math.Ldexp(b.Box.Upper[i]-b.Box.Lower[i], -1-r.IntN(32))
+	lo, hi := b.Box.Lower[i], b.Box.Upper[i]
+	if small := cmp.Or(max(lo, -hi, 0), math.Abs(dst[i])); small > 0 && small*search.WideRatio < hi-lo && r.IntN(2) == 0 {
+		dst[i] = b.clip(i, dst[i]*math.Exp(math.Ldexp(r.NormFloat64(), 2-r.IntN(16))))
+		return dst
+	}
+	width := math.Ldexp(hi-lo, -1-r.IntN(32))
 	dst[i] = b.clip(i, dst[i]+width*r.NormFloat64())
 	return dst
 }

@@ -59,6 +59,7 @@ func TestMinimizeOnAnyScale(t *testing.T) {
 		"nine decades down":   {decayFit(1e-9), montecarlo.Cube(2, 0, plusInf), []float64{1, 1e12}},
 		"a hidden scale":      {decayFit(1e-12), montecarlo.Cube(2, 0, 5000), nil},
 		"a huge box":          {testfunc.Rosenbrock, montecarlo.Cube(2, -1e10, 1e10), nil},
+		"0 is no good start":  {func(x []float64) float64 { return testfunc.Rosenbrock([]float64{x[0] - 30, x[1] + 70}) }, montecarlo.Cube(2, -1e12, 1e12), nil},
 		"ranges over decades": {circuitFit(), montecarlo.Box{Lower: []float64{1e-3, 1e-12, 1e-15}, Upper: []float64{1e4, 1e-2, 1e-5}}, nil},
 	} {
 		for _, method := range selfTuning {
@@ -75,6 +76,23 @@ func TestAutoSearchesGloballyOnceItKnowsTheScale(t *testing.T) {
 	assert.Less(t, r.F, 1e-9)
 	r = mustMinimize(t, circuitFit(), montecarlo.Box{Lower: make([]float64, 3), Upper: []float64{1e4, 1e-2, 1e-5}}, optimize.Options{})
 	assert.Less(t, r.F, 1e-9)
+}
+
+func TestRealsBreedOverManyDecades(t *testing.T) {
+	evolvesTo(t, 1e-6, func(x []float64) float64 {
+		return math.Abs(math.Log(x[0]/3e-25)) + math.Abs(math.Log(x[1]/7e-13))
+	}, optimize.Reals{Box: montecarlo.Cube(2, 1e-30, 1)})
+}
+
+func TestNoisyJobsWarnOfNoMinimum(t *testing.T) {
+	line, start := montecarlo.Cube(1, -plusInf, plusInf), []float64{0}
+	f := func(x []float64, r *rng.Rand) float64 { return r.Float64() - x[0] }
+	r, err := optimize.MinimizeNoisy(t.Context(), f, line, optimize.NoisyOptions{Start: start, MaxEvals: 5000})
+	require.NoError(t, err)
+	assert.True(t, r.Warnings.Has(montecarlo.WarnNotConverged), r)
+	a, err := optimize.SampleAverage(t.Context(), f, line, optimize.SampleAverageOptions{Start: start, Scenarios: 40})
+	require.NoError(t, err)
+	assert.True(t, a.Warnings.Has(optimize.WarnUnbounded), a)
 }
 
 func TestAnnealersMeetNoToleranceWhileHot(t *testing.T) {

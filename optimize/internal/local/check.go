@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/optimize/internal/population"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
@@ -24,7 +26,7 @@ const (
 	maxProbeJump = 1e3
 	// A coordinate that hardly matters where it is gets tried at this many decades nearer 0.
 	maxDecades = 24
-	// So do all of them together, if one is larger than this.
+	// So do all of them together, if one is larger than this, and a descent then sets out from 0 too.
 	largeValue = 1e4
 
 	// guessedStep is the first step in sides that were not measured.
@@ -126,6 +128,9 @@ func (c *Check) Run(thorough bool) {
 		c.descent = NewDescent(c.s)
 	}
 	clear(c.lengths)
+	if floats.Norm(c.s.Point, infinity) > largeValue {
+		c.s.Within(c.s.Unscaled, c.descendFromZero)
+	}
 	c.s.Within(c.space, func() {
 		copy(c.s.Side, c.s.Unscaled.Side)
 		if c.descend(until) && (!c.kinked || thorough && c.evolve()) {
@@ -133,6 +138,20 @@ func (c *Check) Run(thorough bool) {
 			c.settledY = c.s.Best
 		}
 	})
+}
+
+// descendFromZero is for limits that only stand for "no limit": the solution is
+// then far nearer to 0 than any point that is drawn between them.
+func (c *Check) descendFromZero() {
+	s := c.s
+	for i, v := range s.BestX {
+		if c.x[i] = v; s.Lower[i] <= 0 && s.Upper[i] >= 0 && s.Side[i] > largeValue {
+			c.x[i] = 0
+		}
+	}
+	if !slices.Equal(c.x, s.BestX) {
+		c.descent.Run(c.x, s.Eval(c.x), 1.0/lengthsPerSide)
+	}
 }
 
 // descend measures and descends by turns, and reports whether that came to an end

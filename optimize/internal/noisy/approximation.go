@@ -34,7 +34,7 @@ type Approximation struct {
 	x          []float64
 	feasible   []float64 // the last iterate that had a gradient, or nil
 	backtracks int64     // in the second half
-	steepest   []float64 // the largest slope met in each coordinate
+	steepest   []float64 // the largest slope met in each of the user's coordinates
 }
 
 // SearchBudget returns the evaluations for the steps. The rest go to the final estimate.
@@ -123,7 +123,7 @@ func (d *Approximation) advance(k int64, g []float64) (err error) {
 		}
 	}
 	for i, slope := range g {
-		d.steepest[i] = max(d.steepest[i], math.Abs(slope))
+		d.steepest[i] = max(d.steepest[i], math.Abs(slope)/d.Stretch(i, d.x[i]))
 		step := d.tuner.axes[i].suggest(slope)
 		if d.opt.Gain != nil {
 			step = -gain * slope
@@ -171,7 +171,7 @@ func (d *Approximation) warnIfUnsettled() {
 		return
 	}
 	for i, x := range d.x {
-		if problem := d.tail.problem(i, d.tuner.extent(i, x)); problem != "" {
+		if problem := d.tail.problem(&d.Space, i, d.tuner.extent(i, x)); problem != "" {
 			d.Warn(montecarlo.WarnNotConverged, "after the first quarter of the search, x[%d] %s", d.Free[i], problem)
 			return
 		}
@@ -188,7 +188,7 @@ func (d *Approximation) Residual(x []float64, g func(dst, x []float64, r *rng.Ra
 	for i, j := range d.Free {
 		lo, hi := means[j].Interval(1 - 1e-4/float64(d.Dim))
 		slack := 0.0
-		if margin := 1e-9 * d.tuner.extent(i, x[j]); d.Lower[i]+margin < x[j] && x[j] < d.Upper[i]-margin {
+		if u, margin := d.x[i], 1e-9*d.tuner.extent(i, d.x[i]); d.Lower[i]+margin < u && u < d.Upper[i]-margin {
 			slack = 1e-9 * d.steepest[i] // without noise, even rounding would be significant
 		}
 		if lo > slack || hi < -slack {

@@ -49,7 +49,7 @@ func (t *iterateTail) mean(dst []float64) {
 }
 
 // problem says how coordinate i failed to settle, or is empty.
-func (t *iterateTail) problem(i int, extent float64) string {
+func (t *iterateTail) problem(sp *search.Space, i int, extent float64) string {
 	first, last := t.parts[0][i], t.parts[tailParts-1][i]
 	lo, hi, travelled := first, first, 0.0
 	for j, part := range t.parts[1:] {
@@ -58,9 +58,9 @@ func (t *iterateTail) problem(i int, extent float64) string {
 	}
 	switch net := math.Abs(last - first); {
 	case net > 0.8*travelled && net > min(1e-4*extent, max(1e-3*math.Abs(last), 1e-8*extent)):
-		return fmt.Sprintf("was still moving, from %.4g to %.4g; raise MaxEvals, or Start from the result", first, last)
+		return fmt.Sprintf("was still moving, from %.4g to %.4g; raise MaxEvals, or Start from the result", sp.User(i, first), sp.User(i, last))
 	case hi-lo > 2*widestReach*extent:
-		return fmt.Sprintf("still wandered from %.4g to %.4g; raise MaxEvals", lo, hi)
+		return fmt.Sprintf("still wandered from %.4g to %.4g; raise MaxEvals", sp.User(i, lo), sp.User(i, hi))
 	}
 	return ""
 }

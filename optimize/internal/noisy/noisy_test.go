@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
 func TestIterateTailAveragesTheLastThreeQuarters(t *testing.T) {
@@ -14,11 +16,12 @@ func TestIterateTailAveragesTheLastThreeQuarters(t *testing.T) {
 		drifting.add(k, []float64{float64(k)})
 		settled.add(k, []float64{float64(k % 2)})
 	}
+	line := &search.Space{Integer: []bool{false}}
 	mean := []float64{0}
 	drifting.mean(mean)
 	assert.InDelta(t, (17+64)/2.0, mean[0], 1e-12)
-	assert.Contains(t, drifting.problem(0, 1000), "still moving")
-	assert.Empty(t, settled.problem(0, 1000))
+	assert.Contains(t, drifting.problem(line, 0, 1000), "still moving")
+	assert.Empty(t, settled.problem(line, 0, 1000))
 }
 
 func TestTunerHalvesAnUnstableGain(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	// A coordinate is wide if its region reaches this many times further from 0
+	// WideRatio makes a coordinate wide if its region reaches this many times further from 0
 	// than the least magnitude that matters in it.
-	wideRatio = 1e4
+	WideRatio = 1e4
 	// maxRatio bounds the decades that a wide coordinate is spread over.
 	maxRatio = 1e40
 	// linearShare is the length of a warp's linear part over that of its logarithmic part.
@@ -87,7 +87,7 @@ func (sp *Space) scale(i int, typical float64) {
 		sp.Corner[i], sp.Side[i] = from, to-from
 	}
 	small, large := cmp.Or(max(lo, -hi, 0), typical), max(-from, to)
-	if small == 0 || large < wideRatio*small || large > MaxSide {
+	if small == 0 || large < WideRatio*small || large > MaxSide {
 		return
 	}
 	if sp.warps == nil {
@@ -132,9 +132,9 @@ func (sp *Space) Suits(i int, magnitude float64) bool {
 	case magnitude > regionReach*large:
 		return false
 	case sp.warps != nil && sp.warps[i].small > 0:
-		return magnitude*wideRatio > sp.warps[i].small || sp.warps[i].small*maxRatio < 2*large
+		return magnitude*WideRatio > sp.warps[i].small || sp.warps[i].small*maxRatio < 2*large
 	}
-	return magnitude*wideRatio > large
+	return magnitude*WideRatio > large
 }
 
 // Measured returns a copy of a space that [NewSpace] returned, whose sides the
