@@ -61,6 +61,8 @@ func (k IntervalKind) resolve(studentized, smoothed bool) (IntervalKind, error) 
 
 // A BootstrapResult is a statistic of the data and its uncertainty. Value is
 // the statistic, and StdErr the standard deviation of its finite replicates.
+// For a quantile of discrete data, StdErr also reaches to the next value if that may
+// be the true one.
 type BootstrapResult struct {
 	montecarlo.Estimate
 	// Bias is the mean of the finite replicates less Value. It has not been
@@ -131,7 +133,7 @@ func (r *BootstrapResult) corrected(z float64) float64 {
 const fewResamples = 200
 
 // setReplicates takes the values that the resamples left, width for each.
-func (r *BootstrapResult) setReplicates(ctx context.Context, kept []float64, width int, rounding float64) (err error) {
+func (r *BootstrapResult) setReplicates(ctx context.Context, kept []float64, width int, seen inspection) (err error) {
 	r.Replicates = kept
 	if width == 2 {
 		if pivots := r.pivots(kept); r.ends.Kind == Studentized {
@@ -150,7 +152,9 @@ func (r *BootstrapResult) setReplicates(ctx context.Context, kept []float64, wid
 	if r.ends.Sorted.N < fewResamples {
 		warn(&r.Warnings, montecarlo.WarnFewSamples, "%d resamples are too few for an interval", r.ends.Sorted.N)
 	}
-	switch below, above := r.ends.Sorted.Apart(r.Value, rounding); {
+	switch below, above := r.ends.Sorted.Apart(r.Value, seen.rounding); {
+	case seen.atom && r.NotFinite == 0 && 2*(below+above) < r.ends.Sorted.N:
+		r.StdErr = max(r.StdErr, r.ends.Sorted.JumpError(r.Value))
 	case r.ends.Sorted.Constant():
 		warn(&r.Warnings, montecarlo.WarnNoVariation, "the statistic is %v on every resample, so the interval is a point", r.ends.Sorted.At(0))
 	case r.ends.Sorted.N >= fewResamples && min(below, above) == 0:

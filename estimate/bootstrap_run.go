@@ -211,9 +211,9 @@ func (b *bootstrap[T]) leaveOut(dst, buffers [][]T, group int) {
 func (b *bootstrap[T]) result(ctx context.Context, out outcome) (*BootstrapResult, error) {
 	r := &BootstrapResult{Evals: out.calls, ends: intervalState{Kind: b.opt.Interval, Scale: b.stdErr}}
 	r.Value = b.value
-	rounding, dependence := b.inspect()
-	err := r.setReplicates(ctx, out.kept, b.width(), rounding)
-	r.Warnings = append(r.Warnings, dependence...)
+	seen := b.inspect()
+	err := r.setReplicates(ctx, out.kept, b.width(), seen)
+	r.Warnings = append(r.Warnings, seen.warnings...)
 	var shares []float64
 	units, without := math.Inf(1), out.lead
 	for _, s := range b.samples {
@@ -237,19 +237,28 @@ func (b *bootstrap[T]) result(ctx context.Context, out outcome) (*BootstrapResul
 				"a resample has only %.0f independent pieces, so intervals tend to be too narrow", units)
 		}
 	}
-	r.setCorrections(shares, rounding)
+	r.setCorrections(shares, seen.rounding)
 	return r, err
 }
 
-// inspect returns the data's [blur], and a warning for each sample that is
-// resampled as if it were independent and is not.
-func (b *bootstrap[T]) inspect() (rounding float64, ws montecarlo.Warnings) {
+// An inspection is what the data say about the statistic.
+type inspection struct {
+	rounding float64 // their [blur]
+	// atom reports that the statistic is a value that many of the data share, as a quantile
+	// of counts is.
+	atom bool
+	// warnings has one for each sample that is resampled as if it were independent, and is not.
+	warnings montecarlo.Warnings
+}
+
+func (b *bootstrap[T]) inspect() (seen inspection) {
 	for _, s := range b.samples {
 		fields := fieldsOf(s.data)
-		rounding = max(rounding, blur(fields))
+		seen.rounding = max(seen.rounding, blur(fields))
+		seen.atom = seen.atom || slices.ContainsFunc(fields, func(f field) bool { return f.hasAtom(b.value) })
 		if s.scheme.run == nil && b.simulate == nil {
-			ws = append(ws, orderDoubts(s.name, fields, "the error is too small; use Method Block or Stationary, or SeriesMean")...)
+			seen.warnings = append(seen.warnings, orderDoubts(s.name, fields, "the error is too small; use Method Block or Stationary, or SeriesMean")...)
 		}
 	}
-	return rounding, ws
+	return seen
 }

@@ -56,7 +56,16 @@ func eachTrial(trial func(w *run.Worker, i int64, part *tally) error) blockFunc 
 // tailDoubts returns a warning if finite values have heavy tails.
 func tailDoubts(what string, values []float64) montecarlo.Warnings {
 	var tail moments.Tail
+	var m moments.Moments
 	tail.AddSlice(values)
+	m.AddSlice(values)
+	// Clusters of nearly equal values, as discrete data give, can look like a power law.
+	// But a few values make up most of a variance that does not exist, and a kurtosis is
+	// the number of values over the effective number that make up the variance.
+	const leastKurtosis = 12 // an exponential's is 9
+	if m.ExKurtosis()+3 < leastKurtosis {
+		return nil
+	}
 	return about(what, tail.Warnings())
 }
 

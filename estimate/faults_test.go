@@ -101,6 +101,23 @@ func TestQuantilesOfOutputsWithJumpsCover(t *testing.T) {
 	assert.Equal(t, montecarlo.Estimate{Value: 2}, r.Quantile(0.5), "far from a jump, the quantile is certain")
 }
 
+func TestTheBootstrapOfADiscreteMedian(t *testing.T) {
+	counts := func(ones, twos, threes int) []float64 {
+		return slices.Concat(slices.Repeat([]float64{1}, ones), slices.Repeat([]float64{2}, twos), slices.Repeat([]float64{3}, threes))
+	}
+	opt := options{Resamples: 1000}
+	certain := must(estimate.Bootstrap(t.Context(), counts(20, 60, 20), median, opt))
+	assert.Zero(t, certain.StdErr)
+	assert.Empty(t, certain.Warnings)
+
+	// One resample in 60 has a median of 3, and so may the population.
+	doubtful := must(estimate.Bootstrap(t.Context(), counts(10, 50, 39), median, opt))
+	assert.InDelta(t, 1/2.1, doubtful.StdErr, 0.1)
+	assert.Empty(t, doubtful.Warnings)
+
+	assert.NotEmpty(t, must(estimate.Bootstrap(t.Context(), counts(20, 60, 20), slices.Max, opt)).Warnings)
+}
+
 func TestATimeSeriesIsNoticed(t *testing.T) {
 	queue, other := queueWaits(1, 2000, 0.9), queueWaits(2, 2000, 0.9)
 	noise := draws(3, 2000, (*rng.Rand).NormFloat64)

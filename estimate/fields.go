@@ -74,6 +74,17 @@ func eachNumber(v reflect.Value, top bool, yield func(v, unit float64) bool) boo
 	return true
 }
 
+// hasAtom reports whether several values equal x, and it is not an extreme that a larger
+// sample could pass: there are values on both sides, or most are x.
+func (f field) hasAtom(x float64) bool {
+	const several = 5
+	var below, equal, above int64
+	for _, v := range f.values {
+		below, equal, above = below+one(v < x), equal+one(v == x), above+one(v > x)
+	}
+	return equal >= several && below+above > 0 && (min(below, above) > 0 || equal >= below+above)
+}
+
 // blur returns the share of a statistic's spread that may be rounding. Data far
 // from zero lose digits, and a sum of n of them loses up to n times as much of
 // its spread.

@@ -1,6 +1,10 @@
 package order
 
-import "math"
+import (
+	"math"
+
+	"github.com/montecarlo/montecarlo/internal/simd"
+)
 
 // The number of values below the true quantile is binomial. These are
 // distances from its mean, in standard deviations.
@@ -63,4 +67,17 @@ func (s Sample) hasJumps(first, last int64) bool {
 	const manySteps = 5 * manyGaps
 	steps := last - first - ties
 	return ties > 0 && steps < manySteps || steps >= manyGaps && widest > s.At(last)/4-s.At(first)/4
+}
+
+// JumpError returns the least error such that value ± z errors, for every z from about 2
+// on, holds as much of the sample on each side as it would of a normal distribution.
+func (s Sample) JumpError(value float64) (stdErr float64) {
+	for rank := range s.N / 2 {
+		z := max(-simd.NormalQuantile(float64(rank+1)/float64(s.N+1)), least)
+		stdErr = max(stdErr, value/z-s.At(rank)/z, s.At(s.N-1-rank)/z-value/z)
+		if z == least {
+			break
+		}
+	}
+	return stdErr
 }
