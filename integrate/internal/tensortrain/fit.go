@@ -154,6 +154,12 @@ func (f *Fitter) Step(limit int64) (more bool, err error) {
 	if err := f.check(); err != nil {
 		return false, err
 	}
+	if err := f.checkSuspects(); err != nil {
+		return false, err
+	}
+	if len(f.worst) > 0 {
+		f.train.worst = f.worst[0].miss
+	}
 	f.finished = f.idle >= maxIdle || f.miss < Target && tolerance < Target
 	return !f.finished, nil
 }
@@ -209,6 +215,47 @@ func (f *Fitter) check() error {
 		f.best.Spread *= 2 // its check may have been lucky
 	}
 	return nil
+}
+
+// checkSuspects ranks two points where an error may hide from random ones: where
+// the last rows of the matrices peak, as in rook pivoting, and where the narrowest
+// panels meet.
+func (f *Fitter) checkSuspects() error {
+	if f.evals+2 > f.limit || f.Dim == 1 {
+		return nil
+	}
+	f.x = resized(f.x, 2*f.Dim)
+	x := f.x
+	for k, panels := range f.panels {
+		most, narrowest := -1.0, panels[0]
+		for _, p := range panels {
+			row := p.entries[len(p.entries)-1]
+			if k == 0 { // it has one row, so take its last column
+				row = row[len(row)-len(p.nodes):]
+			}
+			for i, v := range row {
+				if v = math.Abs(v) * f.right[k+1][i/len(p.nodes)]; v > most {
+					most, x[k] = v, p.nodes[i%len(p.nodes)]
+				}
+			}
+			if p.upper-p.lower < narrowest.upper-narrowest.lower {
+				narrowest = p
+			}
+		}
+		switch x[f.Dim+k] = narrowest.centre(); {
+		case len(panels) == 1:
+			x[f.Dim+k] = x[k]
+		case narrowest.lower == 0:
+			x[f.Dim+k] = narrowest.nodes[1]
+		case narrowest.upper == 1:
+			x[f.Dim+k] = narrowest.nodes[narrowest.degree()-1]
+		}
+	}
+	values, err := f.evaluate()
+	if err == nil {
+		f.admit(x, values)
+	}
+	return err
 }
 
 // audit measures the surrogate at the points that the fit started from. Once the

@@ -61,7 +61,7 @@ const (
 	auditStep, auditWork = 0.01, 1 << 22
 	// evenAxes is on how many axes a point ignores the panels' masses, on average.
 	// More would leave too few points in the bulk.
-	evenAxes = 1.5
+	evenAxes, mostEven = 2, 0.75
 )
 
 // The least error of an estimate, in terms of the panels' own estimates.

@@ -65,14 +65,14 @@ func (f *Fitter) freeze(tolerance float64) *Train {
 	for k, panels := range f.panels {
 		a := &t.axes[k]
 		a.rows, a.columns, a.pieces = len(f.left[k]), len(f.left[k+1]), f.memory.pieces.make(len(panels))
-		total, errs := 0.0, 0.0
+		total, errs, narrowness := 0.0, 0.0, 0.0
 		for _, p := range panels {
-			errs += p.err
+			errs, narrowness = errs+p.err, narrowness+1/(p.upper-p.lower)
 		}
 		for i, p := range panels {
 			a.pieces[i] = f.piece(k, p, tolerance/math.Sqrt(float64(a.rows*a.columns)))
 			a.pieces[i].level = total
-			share := f.share(p, len(panels), errs)
+			share := f.share(p, len(panels), errs, narrowness)
 			total += share
 			f.addDoubt(t, k, p, share)
 		}
@@ -103,11 +103,13 @@ func (f *Fitter) addDoubt(t *Train, k int, p *panel, share float64) {
 	}
 }
 
-// share returns how often to sample a panel: as a rule by its mass, but often
-// enough to measure its error however narrow it is. Errs is that of all the panels.
-func (f *Fitter) share(p *panel, panels int, errs float64) float64 {
-	even := min(0.5, evenAxes/float64(f.Dim))
-	return (1-even)*p.mass + even/2*(1/float64(panels)+ratio(p.err, errs))
+// share returns how often to sample a panel, given sums over those of its axis: by
+// its mass, but often enough to measure its error however narrow it is. The
+// narrowest get most, since what the pivots miss of a singular point lies where
+// those of every axis meet.
+func (f *Fitter) share(p *panel, panels int, errs, narrowness float64) float64 {
+	even := min(mostEven, evenAxes/float64(f.Dim))
+	return (1-even)*p.mass + even/4*(1/float64(panels)+ratio(p.err, errs)+2/(p.upper-p.lower)/narrowness)
 }
 
 func (f *Fitter) piece(k int, p *panel, tolerance float64) piece {
