@@ -18,7 +18,8 @@ import (
 // If p has a method Quantile(dst, p []float64) that carries the unit cube to it, as
 // the normal, independent and copula distributions of package sample do, the mean
 // is an integral over that cube. Every Method can then be used, and the default is
-// [Auto]. Otherwise the default is [Plain].
+// [Auto]. Otherwise the default is [Plain]. A Quantile that may come from an
+// embedded field is not used, since it need not match the type's own draws.
 //
 // Plain averages f over draws from p. [Importance] draws from the proposal instead,
 // which suits rare events; p must then be a [montecarlo.Distribution].

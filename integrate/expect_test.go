@@ -10,6 +10,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate"
+	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
 )
 
@@ -34,9 +35,37 @@ func TestExpect(t *testing.T) {
 type drawsOnly struct{ montecarlo.Sampler }
 
 // lacking has a Quantile, and says that it does not work.
-type lacking struct{ sample.MultiNormal }
+type lacking struct{ montecarlo.Sampler }
 
-func (lacking) HasQuantile() bool { return false }
+func (lacking) Quantile(_, _ []float64) { panic("no quantile") }
+func (lacking) HasQuantile() bool       { return false }
+
+// These draw the magnitudes of what they embed, whose Quantile they inherit.
+type (
+	foldedVector struct{ sample.MultiNormal }
+	folded       struct{ sample.Normal }
+)
+
+func (f foldedVector) Sample(r *rng.Rand, dst []float64) {
+	f.MultiNormal.Sample(r, dst)
+	dst[0] = math.Abs(dst[0])
+}
+
+func (f folded) Sample(r *rng.Rand) float64 { return math.Abs(f.Normal.Sample(r)) }
+
+func TestExpectIgnoresAnInheritedQuantile(t *testing.T) {
+	vector, err := sample.NewMultiNormal([]float64{0}, mat.NewDiagDense(1, []float64{1}))
+	require.NoError(t, err)
+	scalar, err := sample.NewNormal(0, 1)
+	require.NoError(t, err)
+	marginal, err := sample.NewIndependentSampler(folded{scalar})
+	require.NoError(t, err)
+	for _, p := range []montecarlo.Sampler{foldedVector{vector}, &foldedVector{vector}, marginal} {
+		res, err := integrate.Expect(t.Context(), integrate.Func(func(x []float64) float64 { return x[0] }), p, integrate.Options{MaxEvals: 2000})
+		require.NoError(t, err)
+		covers(t, res.Estimate, math.Sqrt(2/math.Pi))
+	}
+}
 
 func TestExpectUsesQuantiles(t *testing.T) {
 	p, err := sample.NewMultiNormal([]float64{0.1, 0, -0.2}, mat.NewSymDense(3, []float64{0.09, 0.03, 0, 0.03, 0.04, 0.01, 0, 0.01, 0.16}))

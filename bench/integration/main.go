@@ -122,14 +122,19 @@ func (s score) shares() string {
 	return fmt.Sprintf("%.1f%% | %.1f%% | %.0f of %.0f | %.0f", 100*s.covered/s.runs, 100*s.warned/s.runs, s.silent, s.runs, s.evals/s.runs)
 }
 
+func solve(p testfunc.Integral, opt integrate.Options) integrate.Result {
+	res, err := integrate.Run(context.Background(), integrate.Func(p.F), montecarlo.Cube(p.Dim, 0, 1), opt)
+	if err != nil {
+		log.Fatalf("%s: %v", p.Name, err)
+	}
+	return res
+}
+
 // measure integrates each instance once, with the instance's seed.
 func measure(r row, seeds []uint64, opt integrate.Options) (s score) {
 	for _, opt.Seed = range seeds {
 		p := r.instance(opt.Seed)
-		res, err := integrate.Run(context.Background(), integrate.Func(p.F), montecarlo.Cube(p.Dim, 0, 1), opt)
-		if err != nil {
-			log.Fatalf("%s: %v", p.Name, err)
-		}
+		res := solve(p, opt)
 		lo, hi := res.Interval(0.95)
 		miss, warned := res.Value/p.Exact-1, len(res.Warnings) > 0
 		far := math.Abs(res.Value-p.Exact) > 6*res.StdErr

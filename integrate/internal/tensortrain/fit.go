@@ -157,9 +157,6 @@ func (f *Fitter) Step(limit int64) (more bool, err error) {
 	if err := f.checkSuspects(); err != nil {
 		return false, err
 	}
-	if len(f.worst) > 0 {
-		f.train.worst = f.worst[0].miss
-	}
 	f.finished = f.idle >= maxIdle || f.miss < Target && tolerance < Target
 	return !f.finished, nil
 }
@@ -178,7 +175,7 @@ func (f *Fitter) leastStep() (evals int) {
 // check measures the surrogate on fresh points, and ranks those with the worst
 // of the earlier ones.
 func (f *Fitter) check() error {
-	n := int(min(max(int64(f.Checks), f.evals/checkShare), f.limit-f.evals))
+	n := int(min(max(int64(f.Checks), f.evals/checkShare), f.limit-f.evals-suspects))
 	f.x = resized(f.x, n*f.Dim)
 	x, weights, fitted := f.x, f.memory.floats.make(n), f.memory.floats.make(n*f.Width)
 	f.Rand.FillFloat64(x)
@@ -217,14 +214,16 @@ func (f *Fitter) check() error {
 	return nil
 }
 
+const suspects = 2
+
 // checkSuspects ranks two points where an error may hide from random ones: where
 // the last rows of the matrices peak, as in rook pivoting, and where the narrowest
 // panels meet.
 func (f *Fitter) checkSuspects() error {
-	if f.evals+2 > f.limit || f.Dim == 1 {
+	if f.evals+suspects > f.limit || f.Dim == 1 {
 		return nil
 	}
-	f.x = resized(f.x, 2*f.Dim)
+	f.x = resized(f.x, suspects*f.Dim)
 	x := f.x
 	for k, panels := range f.panels {
 		most, narrowest := -1.0, panels[0]

@@ -26,10 +26,7 @@ type Train struct {
 	// from rounding, and from faces that the pieces could come no closer to. The
 	// second is the spread expected of pieces that hold a step or a singularity.
 	bias, roughness float64
-	// worst is the largest weighted error that is known. A region of such errors
-	// that no point meets costs about as much as one point there would.
-	worst  float64
-	spread float64 // see [Fit]
+	spread          float64 // see [Fit]
 
 	integrals  []float64
 	rank       int // the most columns of any matrix
@@ -91,7 +88,7 @@ func (t *Train) Integral(component int) float64 { return t.integrals[component] 
 
 // Floor returns the least standard error of a component's estimate from n points.
 func (t *Train) Floor(component int, n int64) float64 {
-	return t.sizes[component] * (t.bias + max(t.roughness/math.Sqrt(float64(n)), t.worst/float64(n)))
+	return t.sizes[component] * (t.bias + t.roughness/math.Sqrt(float64(n)))
 }
 
 // Relative returns an amount of a component as a share of its magnitude's integral.
@@ -143,7 +140,7 @@ func (t *Train) prepare(floats *arena[float64]) bool {
 		a.levels.set(levels)
 		t.integrals, t.rank, t.mostPieces = next, max(t.rank, a.columns), max(t.mostPieces, len(a.pieces))
 	}
-	return check.AllFinite(t.integrals) && check.AllFinite(t.sizes) && check.Finite(t.bias+t.roughness+t.worst)
+	return check.AllFinite(t.integrals) && check.AllFinite(t.sizes) && check.Finite(t.bias+t.roughness)
 }
 
 // addIntegral adds to dst the product of a row vector and the piece's integral.
@@ -179,7 +176,6 @@ func (t *Train) Code(c *checkpoint.Codec, dim, width int) {
 	checkpoint.Slice(c, &t.sizes, c.Float)
 	c.Float(&t.bias)
 	c.Float(&t.roughness)
-	c.Float(&t.worst)
 	c.Float(&t.spread)
 	if c.Check(len(t.axes) == dim && rows == width && len(t.sizes) == width, "a surrogate has the wrong shape") && c.Loading() {
 		c.Check(t.prepare(new(arena[float64])), "a surrogate is impossible")
