@@ -8,6 +8,7 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/auto"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/scan"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/internal/simd"
@@ -112,7 +113,7 @@ func (t *trainer) findShift() error {
 		simd.FillLog(weights, weights)
 		for i, v := range values {
 			switch bad := math.IsNaN(v) || math.IsInf(v, 1); {
-			case bad && !rule.OnFace(u[i*t.Dim:][:t.Dim]):
+			case bad && !train.Excused(u[i*t.Dim:][:t.Dim], v):
 				return nil, j.notFinite(v, 0, 1, x[i*t.Dim:][:t.Dim])
 			case bad || math.IsInf(weights[i], 0):
 				weights[i] = math.Inf(-1)
