@@ -9,6 +9,13 @@
 //     given another, with intervals that hold even at no hits.
 //   - [Propagate] gives the whole distribution of a function of uncertain
 //     inputs: quantiles, intervals, tail probabilities, a histogram.
+//   - [SeriesMean] gives the mean of one long run, whose values depend on each other.
+//
+// To judge the risks of a function of uncertain inputs:
+//
+//   - [Rare] gives the chance of a failure, down to 1e-12, and the ways in which it comes.
+//   - [Tail] gives the value at risk and the expected shortfall of a loss.
+//   - [Sensitivity] says how much of the variance each input causes.
 //
 // To find the uncertainty of a statistic from the data alone:
 //
