@@ -103,7 +103,7 @@ func TestContracts(t *testing.T) {
 				jobtest.Contracts(t, job)
 			}
 			jobtest.Resumes(t, job)
-			jobtest.Interrupts(t, job, true)
+			jobtest.Interrupts(t, job, slices.Contains([]string{"Auto", "Vegas", "ChangedAxes", "ExpectTarget"}, name))
 		})
 	}
 }

@@ -15,7 +15,7 @@
 //     the second point on, and its error holds for any finite variance.
 //   - [QMC] gives low-discrepancy points of your choice, with no training.
 //   - [Vegas] is the customary method for peaks, with its χ² and a [Map] to reuse.
-//   - [Miser] and [Stratified] stratify, without a change of variables.
+//   - [Miser] and [Stratified] stratify, without a trained map.
 //   - [Importance] draws from a distribution that you know to resemble the
 //     integrand, such as around a peak too narrow to be found by chance.
 //
@@ -27,6 +27,10 @@
 // [WithControls] adds control variates. [Expect] and [ExpectTarget] take means
 // under a distribution. A [LogFunc] is an integrand's logarithm, for values that
 // would underflow.
+//
+// Before a method trains, a short scan along the axes looks for singular faces,
+// power tails, odd scales, narrow peaks and steps, and changes variables where it
+// finds one. So x^−0.95 on [0, 1] and x^−1.2 on [1, ∞) need no preparation.
 //
 // # Trusting the result
 //

@@ -101,8 +101,8 @@ func peak(x []float64) float64 { return math.Exp(-100*floats.Dot(x, x)) * 1e4 }
 func ExampleVegas() {
 	res, err := integrate.Run(context.Background(), integrate.Func(peak), montecarlo.Cube(4, -1, 1), integrate.Options{Method: integrate.Vegas{}})
 	check(err)
-	fmt.Printf("%.1f, χ²/dof below 8: %v\n", res.Value, res.ChiSquarePerDoF < 8) // π²
-	// Output: 9.9, χ²/dof below 8: true
+	fmt.Printf("%.1f π², χ²/dof below 8: %v\n", res.Value/(math.Pi*math.Pi), res.ChiSquarePerDoF < 8)
+	// Output: 1.0 π², χ²/dof below 8: true
 }
 
 // A map that was trained once gives weighted points for any use.

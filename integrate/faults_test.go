@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -55,6 +56,9 @@ func TestAwkwardIntegrandsAreRight(t *testing.T) {
 		"next to 1":     {line(func(x float64) float64 { return math.Pow(1-x, a-1) }), unit(1), 1 / a},
 		"rounded limit": {line(func(x float64) float64 { return math.Pow(math.Sin(x), -0.9) }), cube(1, 0, math.Pi), mathext.Beta(0.05, 0.5)},
 		"cancellation":  {line(func(x float64) float64 { return math.Sin(x) * math.Pow(1-math.Cos(x), -0.75) }), cube(1, 0, math.Pi/2), 4},
+		"false pole":    {line(func(x float64) float64 { return 1/(math.Exp(x)-1) - math.Exp(-x)/x }), cube(1, 0, inf), 0.5772156649015329},
+		"false tail":    {line(func(x float64) float64 { return 1/x - math.Log(1+1/x) }), cube(1, 1, inf), 2*math.Ln2 - 1},
+		"false zero":    {line(func(x float64) float64 { return (1 - math.Cos(x)) * math.Sin(x) * math.Pow(math.Sin(x/2), -3.5) }), cube(1, 0, math.Pi), 16},
 		"power tail":    {line(func(x float64) float64 { return math.Pow(x, -1.2) }), cube(1, 1, inf), 5},
 		"far bump":      {line(func(x float64) float64 { return density(x, 0, 1) + density(x, 800, 1) }), cube(1, -inf, inf), 2},
 		"wide bump":     {line(func(x float64) float64 { return density(x, 0, 1e8) }), cube(1, -inf, inf), 1},
@@ -97,6 +101,33 @@ func TestDoubtfulExtrapolationIsInTheError(t *testing.T) {
 	res := mustRun(t, f, unit(1), integrate.Options{MaxEvals: 1 << 14})
 	assert.InDelta(t, 100, res.Value, 3*res.StdErr)
 	assert.Less(t, res.StdErr, 5.0)
+}
+
+// Points cannot come as near to a pole inside an axis as to one at its end.
+func TestMassOfAnInnerPoleIsInTheError(t *testing.T) {
+	f, want := line(func(x float64) float64 { return math.Pow(math.Abs(x), -0.7) }), (1+math.Pow(2, 0.3))/0.3
+	for _, m := range adapting {
+		res := mustRun(t, f, montecarlo.Cube(1, -1, 2), integrate.Options{Method: m.method, MaxEvals: 1 << 14})
+		assert.InDelta(t, want, res.Value, 5*res.StdErr, m.name)
+		assert.Less(t, res.StdErr, 0.01*want, m.name)
+	}
+}
+
+// A separable map can hold only one of these two half-spaces.
+func TestVegasWarnsOfAHillThatItLeft(t *testing.T) {
+	f := func(beyond func(float64) float64) integrate.Func {
+		return func(x []float64) float64 {
+			return indicator(beyond(floats.Sum(x)) > 4.5*math.Sqrt(8)) * math.Exp(-floats.Dot(x, x)/2) / math.Pow(2*math.Pi, 4)
+		}
+	}
+	box, half := montecarlo.Cube(8, -inf, inf), distuv.UnitNormal.Survival(4.5)
+	for seed := range uint64(3) {
+		opt := integrate.Options{Method: integrate.Vegas{}, MaxEvals: 1 << 15, Seed: seed}
+		if res := mustRun(t, f(math.Abs), box, opt); !res.Warnings.Has(integrate.WarnNeglected) {
+			covers(t, res.Estimate, 2*half)
+		}
+		assert.False(t, mustRun(t, f(func(sum float64) float64 { return sum }), box, opt).Warnings.Has(integrate.WarnNeglected))
+	}
 }
 
 func TestDivergenceWarns(t *testing.T) {

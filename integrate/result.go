@@ -24,7 +24,7 @@ const (
 	// saw more of the integral than the error allows for.
 	WarnNeglected montecarlo.WarningKind = "neglected region"
 	// WarnNotFinite: the integrand gave NaN or an infinity far out along an axis,
-	// where it had long been negligible. Those values were counted as 0.
+	// where it had long been negligible, or in a sliver of one. Those values were counted as 0.
 	WarnNotFinite montecarlo.WarningKind = "not finite"
 	// WarnUnfinished: the run ended before its final points gave an estimate,
 	// so the result is a rougher one, from training or from part of a set.

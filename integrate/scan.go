@@ -57,7 +57,7 @@ func (t *trainer) scanOptions() (opt scan.Options, shapes []domain.Change, fixed
 	uniform := false // on a bounded box, the method's points are by definition
 	switch m := j.opt.Method.(type) {
 	case Auto:
-		opt.Steps = false // it has its own ways with them
+		opt.Adapts, opt.Steps = true, false // it has its own ways with them
 	case Plain:
 		uniform, opt.Steps = true, false
 	case Importance:
@@ -67,6 +67,7 @@ func (t *trainer) scanOptions() (opt scan.Options, shapes []domain.Change, fixed
 	case QMC:
 		opt.Most = min(opt.Most, m.spare(t.Budget))
 	case Vegas:
+		opt.Adapts = true
 		if fixed = m.Map != nil; fixed {
 			shapes = m.Map.domain.Changes
 		}

@@ -90,15 +90,19 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 			values := e.values.Component(c)
 			s.parts[c].StdErr = max(s.parts[c].StdErr, j.scaled(t.Floor(values.Count())*math.Abs(values.Mean()), r))
 		}
-		if bias := j.findings.Bias; bias > 0 {
-			values := e.values.Component(c)
-			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias*math.Hypot(values.Mean(), values.StdDev()), r))
+		if bias := j.bias(e.values.Component(c)); bias > 0 {
+			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias, r))
 		}
 	}
 	if j.logScale.used {
 		s.parts[0] = j.logOf(s.parts[0], r)
 	}
 	return s
+}
+
+// bias returns how far off the mean of values may be, for the mass that no point can reach.
+func (j *job) bias(values *moments.Moments) float64 {
+	return j.findings.Bias * math.Hypot(values.Mean(), values.StdDev())
 }
 
 // setFreedom returns the degrees of freedom of the error of n sets. A lattice's

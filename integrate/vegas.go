@@ -84,12 +84,16 @@ func (m Vegas) design(t *trainer) (r rule.Rule, sets int64, err error) {
 		a.Update(p)
 	}
 	neglected := holdout.Backtrack(&a)
+	lost, err := holdout.LostHill(t.Trainer, &a)
+	if err != nil {
+		return r, 0, err
+	}
 	if pilot := t.Share(vegasPilot); pilot >= leastCells*stratify.PilotPerCell {
 		r, sets, err = stratify.Allocation{Spline: a.Spline, Pilot: pilot, Power: damping, Sets: int64(m.Iterations)}.Design(t.Trainer)
 	} else {
 		r, sets = stratify.Even(t.Dim, nil, t.Left(), int64(m.Iterations))
 	}
 	r.Spline, r.HasMap, r.Map = a.Spline, true, a.Spline
-	r.Holdout, r.Undersampled = neglected, holdout.Undersampled
+	r.Holdout, r.Undersampled, r.LostHill = neglected, holdout.Undersampled, lost
 	return r, sets, err
 }

@@ -38,10 +38,10 @@ func (j *job) warnings(e evidence) montecarlo.Warnings {
 		all = append(all, overshoot)
 	}
 	if j.findings.Diverges && !all.Has(montecarlo.WarnHeavyTails) {
-		all = append(all, montecarlo.Warning{Kind: montecarlo.WarnHeavyTails, Detail: "toward a limit of the box the mass does not die away, so the integral may not exist"})
+		all = append(all, montecarlo.Warning{Kind: montecarlo.WarnHeavyTails, Detail: "toward a limit or a singularity the mass does not die away, so the integral may not exist"})
 	}
 	if j.findings.NotFinite || j.total.dropped {
-		all = append(all, montecarlo.Warning{Kind: WarnNotFinite, Detail: "the integrand is NaN or infinite far out, where it has faded; it counts as 0 there"})
+		all = append(all, montecarlo.Warning{Kind: WarnNotFinite, Detail: "the integrand is NaN or infinite in a place that holds next to none of its mass; it counts as 0 there"})
 	}
 	if j.rule.Layout == rule.Drawn && j.proposal() != nil {
 		all = append(all, j.weightWarnings(e, all)...)
@@ -55,6 +55,10 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 	}
 	values, units := e.values.Component(c), e.units.Component(c)
 	if j.rule.Explains(c, values.StdDev()) && !j.rule.Undersampled {
+		return nil
+	}
+	// What a few points add to the error is of no account beside a larger bias.
+	if j.bias(values) > 10*units.StdErr() && len(j.rule.Holdout) == 0 && !j.rule.LostHill && !j.rule.Undersampled {
 		return nil
 	}
 	switch dof := e.freedom(c); {
@@ -78,6 +82,9 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 		}
 		warn(WarnNeglected, "training saw about %.1g of the integral where no final point fell; split the box or the integrand, or raise MaxEvals",
 			j.scaled(mass, &j.rule))
+	}
+	if j.rule.LostHill && !ws.Has(WarnNeglected) {
+		warn(WarnNeglected, "training met the flank of another peak, which the map then left; use the default method, or split the box")
 	}
 	// Unequal weights lengthen the tails of any integrand, so there they count
 	// only if the variance rests on few points too. Within strata it rests on the gaps.

@@ -144,6 +144,19 @@ var integralFamilies = map[string]func(integralDraw) integral{
 		s = r.decades(-6, 9)
 		return integralOn(math.Inf(-1), math.Inf(1), 1, func(x float64) float64 { return normalBump(x, 0, s) }, "N(0, %g)", s)
 	}),
+	// These formulas are all rounding error near a limit.
+	"cancellation": integralProduct(func(r integralDraw) integral {
+		a, s := r.between(0.2, 0.8), r.decades(-1, 1)
+		switch r.IntN(3) {
+		case 0:
+			return integralOn(0, math.Inf(1), math.Pow(s, a)*math.Gamma(1-a)/a,
+				func(x float64) float64 { return (1 - math.Exp(-s*x)) * math.Pow(x, -1-a) }, "(1 − exp(−%g x))/x^%g", s, 1+a)
+		case 1:
+			return integralOn(0, math.Inf(1), math.Pow(s, 1+a)*math.Gamma(-1-a),
+				func(x float64) float64 { return (math.Exp(-s*x) - 1 + s*x) * math.Pow(x, -2-a) }, "(exp(−sx) − 1 + sx)/x^%g, s = %g", 2+a, s)
+		}
+		return integralOn(0, math.Inf(1), s, func(x float64) float64 { return 1 - x/math.Sqrt(x*x+s*s) }, "1 − x/√(x² + %g²)", s)
+	}),
 	"far bump": integralProduct(func(r integralDraw) integral {
 		m, share := r.decades(1, 3.3), r.between(0.2, 1)
 		s, lo, hi := m*r.decades(-3, -1), math.Inf(-1), math.Inf(1)
@@ -220,9 +233,9 @@ var integralFamilies = map[string]func(integralDraw) integral{
 func solveIntegral(t trial) outcome {
 	r := integralDraw{t.rand}
 	p := integralFamilies[t.family](r)
-	opt := integrate.Options{Method: integralMethods[t.method], Seed: t.seed, MaxEvals: 1 << (13 + 2*r.IntN(3))}
+	opt := integrate.Options{Method: integralMethods[t.method], Seed: t.seed, MaxEvals: 1 << (12 + r.IntN(6))}
 	if t.tolerance {
-		opt.RelTol, opt.MaxEvals = r.decades(-4, -2), 1<<18
+		opt.RelTol, opt.MaxEvals = r.decades(-4, -2), 1<<16
 	}
 	touched := p.near == nil
 	res, err := integrate.Run(context.Background(), integrate.Func(func(x []float64) float64 {

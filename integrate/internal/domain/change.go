@@ -14,6 +14,8 @@ import (
 type Change struct {
 	Shape
 	Ends [2]End // the lower and the upper
+	// Hole is two log odds, between which the integrand counts as faded too.
+	Hole [2]float64
 }
 
 // A Shape takes u through its Grading to t, and then to the log odds
@@ -31,15 +33,18 @@ type Shape struct {
 	Grading Grading
 }
 
-// Plain reports whether the shape is that of the plain map.
-func (s *Shape) Plain() bool { return s.Extra == [2]float64{} && s.Shift == 0 && len(s.Grading) == 0 }
+// Plain reports whether the axis keeps its plain map.
+func (c *Change) Plain() bool {
+	return c.Extra == [2]float64{} && c.Shift == 0 && len(c.Grading) == 0 && !c.Ends[0].Noisy && !c.Ends[1].Noisy
+}
 
 // An End is what is known of the integrand toward one limit of an axis.
 type End struct {
-	// Unless the Shape is plain, no point is evaluated beyond the log odds ±Depth,
+	// Unless the axis is Plain, no point is evaluated beyond the log odds ±Depth,
 	// where zero means MaxDepth. The mass per unit of log odds is taken to fall
 	// from there as exp(−Rate·distance), where zero means 1, as for a constant.
 	Depth, Rate float64
+	Noisy       bool // beyond Depth the values are rounding errors, which no point may meet
 	// If the integrand Fades, it is negligible from the log odds Fade outward.
 	Fades bool
 	Fade  float64
@@ -48,12 +53,12 @@ type End struct {
 // MaxDepth is the log odds that points keep within, far from underflow.
 const MaxDepth = 600
 
-func (c *Change) fades() bool { return c.Ends[0].Fades || c.Ends[1].Fades }
+func (c *Change) fades() bool { return c.Ends[0].Fades || c.Ends[1].Fades || c.Hole[0] < c.Hole[1] }
 
 // nearEnd is the log odds beyond which rounding a point moves it noticeably.
 const nearEnd = 8
 
-// changed is At for a shape that is not plain.
+// changed is At for an axis that is not Plain.
 func (a *Axis) changed(u float64) (x, weight float64) {
 	t, weight := a.Grading.at(u)
 	t = min(max(t, rule.Margin), 1-rule.Margin)
@@ -133,8 +138,10 @@ func (ch *Change) code(c *checkpoint.Codec) {
 		within(&ch.Extra[side], 0, 1e6)
 		within(&e.Depth, 0, 2*MaxDepth)
 		within(&e.Rate, 0, 1e6)
+		c.Bool(&e.Noisy)
 		c.Bool(&e.Fades)
 		c.Float(&e.Fade)
 	}
+	c.Floats(ch.Hole[:])
 	ch.Grading.code(c)
 }

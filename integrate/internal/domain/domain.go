@@ -30,7 +30,7 @@ type Domain struct {
 	// affine takes the unit cube into the box, but for the curved axes.
 	affine simd.Affine
 	curved []Axis
-	fading []Axis // those that have an End with a Fade
+	fading []Axis // those that have a Fade or a Hole
 	// The volume of the finite axes is fraction·2^exponent, which need not fit
 	// in a float64. Sums are kept in units of it.
 	fraction float64
@@ -168,12 +168,12 @@ func (d *Domain) Inside(x []float64) bool {
 // Fades reports whether Faded can be true.
 func (d *Domain) Fades() bool { return len(d.fading) > 0 }
 
-// Faded reports whether the point x lies beyond the Fade of some axis.
+// Faded reports whether the point x lies beyond the Fade of some axis, or in its Hole.
 func (d *Domain) Faded(x []float64) bool {
 	for k := range d.fading {
 		a := &d.fading[k]
 		l := a.LogOdds(x[a.index])
-		if a.Ends[0].Fades && l <= a.Ends[0].Fade || a.Ends[1].Fades && l >= a.Ends[1].Fade {
+		if a.Ends[0].Fades && l <= a.Ends[0].Fade || a.Ends[1].Fades && l >= a.Ends[1].Fade || a.Hole[0] < l && l < a.Hole[1] {
 			return true
 		}
 	}

@@ -73,6 +73,7 @@ type Rule struct {
 	// What training learned, for the result and its warnings.
 	Holdout      []HeldOut
 	Undersampled bool    // training had too few points to rule out a second peak
+	LostHill     bool    // see vegasmap's Holdout.LostHill
 	HasMap       bool    // the result has a Map
 	Map          *Spline // that map, which Spline may be a variant of
 }

@@ -38,6 +38,7 @@ func (r *Rule) code(c *checkpoint.Codec, dim, outs int, isTerm bool) {
 	if c.Layout() < 2 {
 		return
 	}
+	c.Bool(&r.LostHill)
 	codeWarp(c, &r.Warp, dim)
 	if g := r.Surrogate(); g != nil {
 		g.settle(c, r.Layout, dim, outs)

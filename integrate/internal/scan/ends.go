@@ -11,6 +11,9 @@ import (
 // extend returns further log odds toward an end: rungs while there is mass beyond
 // the last, and points between the last finite value and the first that is not.
 func (l *line) extend(side int) (at []float64) {
+	if at = l.testNoise(side); at != nil || l.noise[side].noisy {
+		return at
+	}
 	rungs, sign := l.rungs(side), float64(2*side-1)
 	if len(rungs) == 0 {
 		return nil
@@ -51,7 +54,7 @@ func (l *line) judgeEnds(f *Findings, dim int) {
 			continue
 		}
 		end.Depth = max(rungs[len(rungs)-1].depth(), ladderDepth)
-		slowest := 1.0
+		slowest, noisy := 1.0, l.noise[side].noisy
 		near, far := rungs[shallow/rungStep-1], rungs[deep/rungStep-1]
 		if near.size > 0 && far.size > 0 {
 			l.rates[side] = rate(near, far)
@@ -60,16 +63,16 @@ func (l *line) judgeEnds(f *Findings, dim int) {
 		if far.height() > l.mass/2 {
 			slowest = max(l.rates[side], 0.5)
 		}
-		if cut, bias := l.findCut(rungs); cut > 0 {
+		if cut, bias := l.findCut(rungs, noisy); cut > 0 {
 			tail := rate(rungs[cut-1], rungs[cut])
 			if tail < leastRate {
 				f.Diverges, l.mass, l.axis.Change = true, 0, domain.Change{}
 				l.powers = [2]float64{1, 1}
 				return
 			}
-			if tail < weakRate {
+			if end.Noisy = noisy; noisy || tail < weakRate || slices.ContainsFunc(rungs, func(n *node) bool { return !n.finite }) {
 				end.Depth, end.Rate, slowest = rungs[cut].depth(), tail, min(slowest, tail)
-				f.Bias += bias
+				f.Bias += bias + l.cancellation(side, rungs)
 			}
 		}
 		switch {
@@ -80,6 +83,17 @@ func (l *line) judgeEnds(f *Findings, dim int) {
 		}
 	}
 }
+
+// cancellation returns the share of the mass that the integrand's own rounding can
+// move near a limit other than 0: 1 − x², for one, loses its last term at halfDigits.
+func (l *line) cancellation(side int, rungs []*node) float64 {
+	if limit := l.limit(side); limit == 0 || !check.Finite(limit) {
+		return 0
+	}
+	return rungs[min(halfDigits/rungStep, len(rungs))-1].size * math.Exp(-halfDigits)
+}
+
+func (l *line) limit(side int) float64 { return [2]float64{l.axis.Lower, l.axis.Upper}[side] }
 
 // rate returns how fast the size decays from one node to a deeper one.
 func rate(a, b *node) float64 { return math.Log(a.size/b.size) / (b.depth() - a.depth()) }
@@ -96,7 +110,7 @@ func (l *line) findFade(side int, f *Findings) {
 		return
 	}
 	bad := slices.IndexFunc(nodes[first:], func(n *node) bool { return !n.finite })
-	if limit := [2]float64{l.axis.Lower, l.axis.Upper}[side]; bad >= 0 || !check.Finite(limit) {
+	if bad >= 0 || !check.Finite(l.limit(side)) {
 		l.axis.Ends[side].Fades, l.axis.Ends[side].Fade = true, nodes[first].at
 	}
 	// Deeper ones are reported only if a point of the estimate meets them.
@@ -105,7 +119,7 @@ func (l *line) findFade(side int, f *Findings) {
 
 // findCut returns the rung from which the mass is best extrapolated, and the error of
 // that as a share of the mass. It returns 0 if the mass has ended before.
-func (l *line) findCut(rungs []*node) (cut int, bias float64) {
+func (l *line) findCut(rungs []*node, noisy bool) (cut int, bias float64) {
 	last := len(rungs) - 1
 	for last >= 0 && rungs[last].size == 0 {
 		last--
@@ -115,11 +129,11 @@ func (l *line) findCut(rungs []*node) (cut int, bias float64) {
 	}
 	// A zero is believed unless it is deep enough for some power to have overflowed.
 	whole := last == len(rungs)-1
-	if !whole && rungs[last+1].finite && rungs[last+1].depth() < ladderDepth+1 {
+	if !noisy && !whole && rungs[last+1].finite && rungs[last+1].depth() < ladderDepth+1 {
 		return 0, 0
 	}
 	cut, bias = last, l.cutError(rungs[:last+1])
-	if whole && rungs[last].depth() > ladderDepth+2 {
+	if !noisy && whole && rungs[last].depth() > ladderDepth+2 {
 		return cut, bias
 	}
 	// The ladder ended where digits or the formula gave out, so its last values may be
@@ -196,7 +210,7 @@ func (s *scanner) judgeCorners() {
 			x, _ := l.axis.AtLogOdds(float64(2*side-1) * end.Depth)
 			s.Bias += math.Exp(-own * math.Abs(l.axis.LogOdds(x)))
 			if !end.Fades && own > weakRate {
-				end.Fades, end.Fade = true, float64(2*side-1)*cornerFade
+				end.Fades, end.Fade = true, float64(2*side-1)*(halfDigits-2)
 			}
 		}
 	}

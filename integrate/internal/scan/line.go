@@ -26,6 +26,8 @@ type line struct {
 	peaks, steps bool
 	// For each end, the rate of decay from shallow to deep, and the least power.
 	rates, powers [2]float64
+	noise         [2]noiseTest
+	keepsPlain    bool // see limitPowers
 }
 
 // A node is a point of a line.
@@ -52,6 +54,9 @@ func (s *scanner) newLine(k int, thorough bool) *line {
 	}
 	if l.pending = append(l.pending[:1], l.ladder()...); !l.peaks {
 		return l
+	}
+	if a := &l.axis; a.Lower < 0 && 0 < a.Upper { // where peaks and poles most often are
+		l.pending = append(l.pending, a.LogOdds(0)-offCentre)
 	}
 	n := s.Budget / finiteParts / dim
 	if !l.axis.Finite() {
@@ -89,7 +94,7 @@ func (l *line) next() (at []float64) {
 	l.settled = true
 	if !l.hasLadder {
 		if l.suspicious() {
-			return append(l.ladder(), -1, 1)
+			return append(l.ladder(), -2, -1, 0.1, 1, 2)
 		}
 		return nil
 	}

@@ -26,6 +26,7 @@ type Options struct {
 	Seed     uint64
 	Features bool // look for peaks
 	Steps    bool // and for steps
+	Adapts   bool // the method trains a map, which can undo part of a change
 	// Evaluate returns a row of values, finite or not, for each point of the box in x.
 	Evaluate func(x []float64) ([]float64, error)
 }
@@ -33,7 +34,7 @@ type Options struct {
 // Findings are what a result must say of a scan.
 type Findings struct {
 	Bias      float64 // the error of extrapolation, relative to the integrand's size
-	Diverges  bool    // toward some face, the mass does not die away
+	Diverges  bool    // toward some face or pole, the mass does not die away
 	NotFinite bool    // some values are not finite, where the integrand has faded
 }
 
@@ -103,6 +104,7 @@ func Run(d *domain.Domain, x, values []float64, opt Options) (Result, error) {
 	if thorough {
 		s.judgeCorners()
 	}
+	s.limitPowers()
 	for _, l := range s.lines {
 		l.fitShape()
 	}
@@ -150,18 +152,25 @@ func (s *scanner) logMass(x, values []float64) float64 {
 
 // centres returns the middle of the box, and the origin on the axes that have it.
 func (s *scanner) centres() []float64 {
-	return s.point(s.point(nil, func(int) float64 { return offCentre }), func(k int) float64 {
+	return s.nearOrigin(s.point(nil, func(int) float64 { return offCentre }), -1)
+}
+
+// nearOrigin appends the point that is next to 0 on the axes that have it, and has
+// the given log odds on the others.
+func (s *scanner) nearOrigin(x []float64, at float64) []float64 {
+	return s.point(x, func(k int) float64 {
 		if a := &s.axes[k]; a.Lower < 0 && 0 < a.Upper {
 			return a.LogOdds(0) - offCentre
 		}
-		return -1
+		return at
 	})
 }
 
-// diagonal returns points toward the lowest and the highest corner.
+// diagonal returns points toward the lowest and the highest corner. They stay at the
+// origin on the axes that have it.
 func (s *scanner) diagonal() (x []float64) {
 	for depth := float64(rungStep); depth <= evenDepth; depth += 2 * rungStep {
-		x = s.point(s.point(x, func(int) float64 { return -depth }), func(int) float64 { return depth })
+		x = s.nearOrigin(s.nearOrigin(x, -depth), depth)
 	}
 	return x
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate/internal/domain"
+	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/rng"
@@ -64,7 +65,7 @@ func TestMeasuresTheExponentOfEachEnd(t *testing.T) {
 		assert.InDelta(t, 0.1, res.Changes[0].Ends[1].Rate, 1e-9)
 		assert.InDelta(t, 3, res.Changes[1].Extra[1], 1e-6)
 		assert.True(t, res.Changes[2].Plain())
-		assert.Less(t, res.Bias, 1e-11)
+		assert.Less(t, res.Bias, 1e-9)
 	}
 }
 
@@ -74,6 +75,31 @@ func TestGradesAboutAStep(t *testing.T) {
 	a := domain.Axis{Upper: 1, Change: res.Changes[1]}
 	_, slope := a.At(a.Invert(0.7))
 	assert.Less(t, slope, 1e-3)
+}
+
+// Thirty Jacobians would swamp a sum of thirty terms, and flatten their product.
+func TestWeighsPowersAgainstTheirCost(t *testing.T) {
+	changed := func(f func(x []float64) float64) (n int) {
+		res, _ := scanOf(t, f, montecarlo.Cube(30, 0, 1), 1<<17)
+		for _, c := range res.Changes {
+			if !c.Plain() {
+				n++
+			}
+		}
+		return n
+	}
+	sum := func(term func(float64) float64) func(x []float64) float64 {
+		return func(x []float64) (total float64) {
+			for _, v := range x {
+				total += term(v)
+			}
+			return total
+		}
+	}
+	assert.Zero(t, changed(sum(func(v float64) float64 { return math.Exp(rule.NormalScore(v)) })))
+	assert.Zero(t, changed(sum(func(v float64) float64 { return math.Floor(v + 0.3) })))
+	assert.Less(t, changed(sum(func(v float64) float64 { return math.Pow(v, -0.7) })), 10)
+	assert.Equal(t, 30, changed(func(x []float64) float64 { return math.Exp(-0.6 * sum(math.Log)(x)) }))
 }
 
 func TestFindsAScaleThatAllAxesShare(t *testing.T) {

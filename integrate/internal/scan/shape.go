@@ -1,7 +1,9 @@
 package scan
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/internal/numeric"
@@ -45,12 +47,47 @@ func meanSquare(a *domain.Axis, bins []bin) float64 {
 	return numeric.LogSumExp(terms)
 }
 
+// limitPowers takes back powers that would cost more than they gain. Where singular
+// terms are added, not multiplied, each axis's Jacobian adds to the variance of all
+// the other terms, and over many axes that grows exponentially.
+func (s *scanner) limitPowers() {
+	if len(s.lines) <= fewDims {
+		return
+	}
+	lines, room := slices.Clone(s.lines), math.Log(mostCost)
+	if s.Adapts {
+		room = math.Log(mostAdaptedCost)
+	}
+	slices.SortStableFunc(lines, func(a, b *line) int { return cmp.Compare(slices.Max(b.powers[:]), slices.Max(a.powers[:])) })
+	for _, l := range lines {
+		if l.powers == [2]float64{1, 1} {
+			break
+		}
+		bulk := slices.DeleteFunc(l.bins(), func(b bin) bool { return math.Abs(b.from+b.to)/2 > shallow })
+		changed := l.axis
+		changed.Extra = [2]float64{l.powers[0] - 1, l.powers[1] - 1}
+		cost := meanSquare(&changed, bulk) - meanSquare(&l.axis, bulk)
+		switch infiniteVariance := slices.Max(l.powers[:]) >= 2-1e-3; {
+		case cost <= 0 || len(bulk) == 0:
+		case infiniteVariance && cost <= room:
+			room -= cost
+		default:
+			l.powers, l.keepsPlain = [2]float64{1, 1}, true
+			for side, end := range l.axis.Ends {
+				if end.Rate > 0 { // the plain map stops at about this depth
+					s.Bias += l.nodes[l.nearest(float64(2*side-1)*ladderDepth)].size / end.Rate
+				}
+			}
+		}
+	}
+}
+
 // fitShape sets the powers that the ends call for. If the mass still lies where few
 // points would fall, it searches for the powers and the scale of least variance.
 func (l *line) fitShape() {
 	a := &l.axis
 	a.Extra = [2]float64{l.powers[0] - 1, l.powers[1] - 1}
-	if l.mass == 0 || !l.hasLadder {
+	if l.mass == 0 || !l.hasLadder || l.keepsPlain {
 		return
 	}
 	bins, excess := l.bins(), float64(finiteExcess)

@@ -31,7 +31,7 @@ const (
 	leastEven, mostEven = 16, 4096 // points on a line
 	evenRange           = 12       // of those on an infinite axis
 	// maxEvenDim bounds the dimensions in which peaks and steps are looked for.
-	maxEvenDim = 16
+	maxEvenDim = 32
 	maxRounds  = 64
 )
 
@@ -49,13 +49,15 @@ const (
 	// integrand falls to 0 there.
 	strongRate, weakRate = 0.8, 0.93
 	fewDims              = 3
+	// These bound the factor by which powers may raise the variance away from the faces.
+	mostCost, mostAdaptedCost = 30, 1e12
 	// Near the end of float64's digits, the best of the last so many rungs is used.
 	doubtfulRungs = 6
 	// A corner is singular if its rate falls this far short of the sum of its faces'.
 	cornerGap       = 0.5
 	leastCornerRate = 0.1
-	// cornerFade is about where squares of distances are lost beside 1.
-	cornerFade = 16
+	// halfDigits is about where squares of distances are lost beside 1.
+	halfDigits = 18
 )
 
 // The shape is fitted if the mean square of a line's values is so many times their
@@ -73,12 +75,28 @@ const (
 	finestPeak   = 0x1p-30 // beyond which points could round onto a singularity
 	finestStep   = 0x1p-20
 	leastPeak    = 1e-6 // share of the mass
+	mostHole     = 1e-5 // likewise
 	leastStep    = 1e-4 // of the jump in mass per unit of log odds, to the mass
 	// These are the half-widths, as shares of the axis, below which training could
 	// miss a peak in one dimension, and in several.
 	narrowAlone, narrow = 1.0 / 500, 1.0 / 200
+	// Steps across more axes than this have errors that add up to a normal one, and
+	// gradings would make the integrand depend on them all at once.
+	mostStepAxes = 3
+	// A peak that is never resolved is a singularity, if between these distances from
+	// it the integrand falls as a power of at least leastExponent.
+	poleNear, poleFar, leastExponent = 1e-7, 1e-4, 0.2
 	// The grading about peaks reaches this far, in all; that about each step, less.
 	peakReach, stepReach = 1.0 / 8, 1.0 / 64
-	// nudge is how far the base point moves, to see if a feature stays where it is.
-	nudge = 0.03
+	// nudge is how far the base point moves, to see if a feature stays where it is: at
+	// least this far, or so many half-widths of a narrow peak. It does so several times.
+	nudge, peakNudge, nudges = 0.03, 1.5, 2
+)
+
+// Rounding noise. Over the two steps, a relative error from about 1e-7 to 1e-3 shows,
+// and one of the rungs before an irregular one has such an error.
+const (
+	shortStep, shortestStep = 1e-3, 1e-6
+	noiseRungs              = 9
+	noiseGap, regularGap    = 0.1, 0.03 // between two rates
 )

@@ -44,12 +44,7 @@ func (h Holdout) Neglected(spline *rule.Spline, seen []rule.Extent) (neglected [
 	}
 	dim := len(h.x) / len(h.points)
 	for i, p := range h.points {
-		p.Weight = 1
-		for k, x := range h.x[i*dim:][:dim] {
-			c := spline.Axis(k)
-			_, slope := c.At(c.Invert(x))
-			p.Weight *= slope
-		}
+		p.Weight = jacobian(spline, h.x[i*dim:][:dim])
 		for c, v := range p.Values {
 			if seen[c].ExceededBy(v * p.Weight) {
 				neglected = append(neglected, p)

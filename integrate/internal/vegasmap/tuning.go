@@ -55,3 +55,15 @@ const (
 	// missed a second peak as large as the one that it met.
 	undersampledProbe, undersampledHits = 300, 3
 )
+
+// The search for a lost hill, chosen by bench/calibration.
+const (
+	hillPoints   = 16   // of the uniform probe
+	hillAnchors  = 128  // points through the map
+	sparseWeight = 30   // at which the final points are about as few as the probe's were
+	valleyDepth  = 1e-3 // as a share of the lower end
+)
+
+// valleyPlaces lie between the two ends. Most must be deep, since a straight line
+// may also cut the corner of a single region.
+var valleyPlaces = [...]float64{0.25, 0.375, 0.5, 0.625, 0.75}
