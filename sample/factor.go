@@ -104,9 +104,8 @@ func (e *ellipse) factorNoisy(m *mat.SymDense, least, most float64) bool {
 	}
 }
 
-// factorClipped sets negative eigenvalues to 0, if none is below −slack·√n, as
-// errors of size slack may make them. It is slower than pivoting but magnifies no
-// error.
+// factorClipped sets negative eigenvalues to 0, if errors of size slack may have
+// made them. It is slower than pivoting but magnifies no error.
 func (e *ellipse) factorClipped(m *mat.SymDense, slack float64) bool {
 	const maxSize = 512 // so that a wrong matrix is still refused within a second
 	n := len(e.mean)
@@ -114,8 +113,15 @@ func (e *ellipse) factorClipped(m *mat.SymDense, slack float64) bool {
 		return false
 	}
 	values, axes, ok := principalAxes(m)
-	if !ok || values[n-1] < -slack*math.Sqrt(float64(n)) {
+	if !ok {
 		return false
+	}
+	for j, value := range values {
+		// Independent errors move an eigenvalue by about slack·√n. No errors move it by
+		// more than slack·‖v‖₁², which is less if its vector v involves few coordinates.
+		if value < 0 && -value > slack*min(math.Sqrt(float64(n)), square(mat.Norm(axes.ColView(j), 1))) {
+			return false
+		}
 	}
 	clipped := withEigenvalues(axes, values, 0)
 	largest := largestDiagonal(clipped)
@@ -161,6 +167,7 @@ func (e *ellipse) factorCancelled() bool {
 		maxQuantum = 0x1p-20 // a coarser one is that of numbers such as 1 and 0.25
 		maxGrowth  = 0x1p26  // of the errors, by solving an ill-conditioned system
 		maxShare   = 1e-6    // of the largest variance, for errors that have so grown
+		maxSingle  = 0x1p26  // quanta in a difference of float32s, with a margin
 	)
 	n := len(e.mean)
 	cov, quantum := mat.NewSymDense(n, nil), math.Inf(1)
@@ -177,6 +184,12 @@ func (e *ellipse) factorCancelled() bool {
 	}
 	largest := largestDiagonal(cov)
 	if !check.AllFinite(e.cov) || quantum > maxQuantum || quantum < 0x1p-60*largest {
+		return false
+	}
+	// Numbers that were stored in single precision end in zeros too, but each at
+	// its own place, so the least of those says nothing of the errors of the rest.
+	needsDouble := func(c float64) bool { return math.Abs(c) >= 0x1p24*lastPlace(c) }
+	if largest > maxSingle*quantum && !slices.ContainsFunc(e.cov, needsDouble) {
 		return false
 	}
 	return e.factorNoisy(cov, 16*quantum, max(16*float64(n)*quantum, min(maxGrowth*quantum, maxShare*largest)))

@@ -33,6 +33,18 @@ func gaussianProcessPosterior(data []float64, n int, kernel func(d float64) floa
 	return mat.NewSymDense(n, posterior.RawMatrix().Data)
 }
 
+// drawnCovariance returns the covariance that the draws of d have, if its mean is 0.
+func drawnCovariance(d sample.MultiNormal) *mat.Dense {
+	factor := mat.NewDense(d.Dim(), d.Dim(), nil)
+	for k := range d.Dim() {
+		factor.Set(k, k, 1)
+		d.FromNormal(factor.RawRowView(k), factor.RawRowView(k))
+	}
+	var cov mat.Dense
+	cov.Mul(factor.T(), factor)
+	return &cov
+}
+
 func TestCovariancesThatAreSemidefiniteUpToRounding(t *testing.T) {
 	r := rng.New(1)
 	for trial := range 1 + scaled(60) {
@@ -56,26 +68,70 @@ func TestCovariancesThatAreSemidefiniteUpToRounding(t *testing.T) {
 		if !assert.NoError(t, err, what) {
 			continue
 		}
-		factor := mat.NewDense(n, n, nil)
-		for k := range n {
-			factor.Set(k, k, 1)
-			d.FromNormal(factor.RawRowView(k), factor.RawRowView(k))
+		change := drawnCovariance(d)
+		change.Sub(change, cov)
+		assert.LessOrEqual(t, max(mat.Max(change), -mat.Min(change)), max(1e-4*mat.Max(cov), 1e-12*variance), what)
+	}
+}
+
+// covarianceOf returns the covariance with the given standard deviations and
+// correlations, after passing each entry through round.
+func covarianceOf(sd []float64, corr mat.Symmetric, round func(float64) float64) *mat.SymDense {
+	cov := mat.NewSymDense(len(sd), nil)
+	for i := range sd {
+		for j := range i + 1 {
+			cov.SetSym(i, j, round(corr.At(i, j)*sd[i]*sd[j]))
 		}
-		var change mat.Dense
-		change.Mul(factor.T(), factor)
-		change.Sub(&change, cov)
-		assert.LessOrEqual(t, max(mat.Max(&change), -mat.Min(&change)), max(1e-4*mat.Max(cov), 1e-12*variance), what)
+	}
+	return cov
+}
+
+func single(x float64) float64 { return float64(float32(x)) }
+
+// Numbers that were stored in single precision end in zeros, as differences do.
+func TestSinglePrecisionCovariancesKeepTheirSmallVariances(t *testing.T) {
+	r := rng.New(2)
+	for trial := range 200 {
+		n := 3 + r.IntN(8)
+		loadings, sd := mat.NewDense(n, 2+r.IntN(n-2), nil), make([]float64, n)
+		for i := range sd {
+			row := loadings.RawRowView(i)
+			r.FillNorm(row)
+			floats.Scale(1/floats.Norm(row, 2), row)
+			sd[i] = math.Pow(10, 5*r.Float64()-2)
+		}
+		var corr mat.SymDense
+		corr.SymOuterK(1, loadings)
+		d, err := sample.NewMultiNormal(make([]float64, n), covarianceOf(sd, &corr, single))
+		if !assert.NoError(t, err, trial) {
+			continue
+		}
+		got := drawnCovariance(d)
+		got.Apply(func(i, j int, c float64) float64 { return c / sd[i] / sd[j] }, got)
+		assert.True(t, mat.EqualApprox(got, &corr, 1e-4), "trial %d", trial)
+	}
+}
+
+func TestWrongCorrelationsDoNotHideInALargeMatrix(t *testing.T) {
+	for _, n := range []int{3, 200} {
+		cov := mat.NewSymDense(n, nil)
+		for i := range n {
+			cov.SetSym(i, i, 1)
+		}
+		for i := range 3 {
+			cov.SetSym(i, (i+1)%3, -0.5005) // the least that three can share is −½
+		}
+		assert.ErrorIs(t, errorOf(sample.NewMultiNormal(make([]float64, n), cov)), montecarlo.ErrInvalid, n)
 	}
 }
 
 func TestWrongCovariancesDoNotHideBehindALargeVariance(t *testing.T) {
-	for _, sd := range [][]float64{{1e5, 1, 1, 1}, {2.1e11, 3e-4, 0.07, 1e-3}, {1e4, 0.1, 0.03, 0.2}, {1, 1e-7, 1e-7, 1e-7}, {1024, 0.25, 0.5, 0.125}} {
-		cov := mat.NewSymDense(4, []float64{1, 0.1, 0.1, 0.1, 0, 1, -0.6, -0.6, 0, 0, 1, -0.6, 0, 0, 0, 1})
-		for i := range sd {
-			for j := range i + 1 {
-				cov.SetSym(i, j, cov.At(i, j)*sd[i]*sd[j])
-			}
+	corr := mat.NewSymDense(4, []float64{1, 0.1, 0.1, 0.1, 0, 1, -0.6, -0.6, 0, 0, 1, -0.6, 0, 0, 0, 1})
+	for _, sd := range [][]float64{
+		{1e5, 1, 1, 1}, {2.1e11, 3e-4, 0.07, 1e-3}, {1e4, 0.1, 0.03, 0.2}, {1, 1e-7, 1e-7, 1e-7}, {1024, 0.25, 0.5, 0.125}, {2500, 0.7, 1.3, 0.9},
+	} {
+		for _, round := range []func(float64) float64{func(x float64) float64 { return x }, single} {
+			assert.ErrorIs(t, errorOf(sample.NewMultiNormal(make([]float64, 4), covarianceOf(sd, corr, round))), montecarlo.ErrInvalid, sd)
 		}
-		assert.ErrorIs(t, errorOf(sample.NewMultiNormal(make([]float64, 4), cov)), montecarlo.ErrInvalid, sd)
 	}
 }

@@ -17,7 +17,7 @@ type MultiNormal struct {
 
 // NewMultiNormal returns the normal distribution with the given mean and
 // covariance, which it copies. The covariance must be at most 4,096 × 4,096, and
-// positive semidefinite up to rounding: to within 1e-4 in each correlation, or
+// positive semidefinite up to rounding: to about 1e-4 in each correlation, or
 // to within the error of the subtraction that made it, as in the posterior of a
 // Gaussian process.
 func NewMultiNormal(mean []float64, cov mat.Symmetric) (MultiNormal, error) {
