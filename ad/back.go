@@ -18,7 +18,7 @@ func backScale(t *tape, l *link) { simd.AddScaled(t.argument(l), t.result(l), l.
 func backProduct(t *tape, l *link) { simd.AddProduct(t.argument(l), t.result(l), l.weights) }
 
 // backSingular is backProduct for weights that may be infinite where y is finite
-// or unused. As in sweepNodes, an unused element passes nothing back.
+// or unused. As in backNodes, an unused element passes nothing back.
 func backSingular(t *tape, l *link) {
 	if check.Finite(simd.Sum(l.weights)) {
 		backProduct(t, l)

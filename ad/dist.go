@@ -17,7 +17,7 @@ type Operand interface {
 // An operand is a vector, or a Var if its length is isNumber.
 type operand struct {
 	Vec
-	v, d float64
+	v, d float64 // for a Matrix, v is the number of rows
 }
 
 const isNumber = -1
@@ -37,7 +37,7 @@ func set[T Operand](o *operand, x T) {
 	case []float64:
 		o.Vec = Data(x)
 	case Matrix:
-		o.Vec = x.elements
+		o.Vec, o.v = x.elements, float64(x.rows)
 	}
 }
 
@@ -71,6 +71,8 @@ func Flat() Dist { return Dist{} }
 
 // params holds the parameters of one element, or the derivatives by them.
 type params struct{ a, b, c float64 }
+
+func (d *Dist) isConstant() bool { return d.a.t == nil && d.b.t == nil && d.c.t == nil }
 
 func (d *Dist) at(i int) params { return params{d.a.at(i), d.b.at(i), d.c.at(i)} }
 
@@ -156,17 +158,15 @@ func eachOf[X Operand](x X, d *Dist, q quantity) Vec {
 func (d *Dist) shape(x *operand) (t *tape, n int) {
 	t = t.join(x.t, x.id).join(d.a.t, d.a.id).join(d.b.t, d.b.id).join(d.c.t, d.c.id)
 	n = max(x.n, d.a.n, d.b.n, d.c.n)
-	for _, m := range [...]int{x.n, d.a.n, d.b.n, d.c.n} {
-		if m != n && m != isNumber {
-			panic(pkg.Invalid("%s: vectors of the lengths %d and %d are used together", d.family.name, m, n))
-		}
+	// As a uint, isNumber is greater than any length.
+	if m := int(min(uint(x.n), uint(d.a.n), uint(d.b.n), uint(d.c.n))); m != n {
+		panic(pkg.Invalid("%s: vectors of the lengths %d and %d are used together", d.family.name, m, n))
 	}
 	return t, n
 }
 
-func (d *Dist) checkOffers(q quantity) {
+func (d *Dist) checkHasTails() {
 	switch {
-	case q == density:
 	case d.family == nil:
 		panic(pkg.Invalid("Flat has no cumulative distribution function"))
 	case d.family.tail == nil:
@@ -175,7 +175,9 @@ func (d *Dist) checkOffers(q quantity) {
 }
 
 func (d *Dist) sum(x *operand, q quantity) Var {
-	d.checkOffers(q)
+	if q != density {
+		d.checkHasTails()
+	}
 	switch {
 	case d.family == nil:
 		return Var{}
@@ -185,7 +187,11 @@ func (d *Dist) sum(x *operand, q quantity) Var {
 		p := params{d.a.v, d.b.v, d.c.v}
 		norm, dNorm := d.norm(x.t, p)
 		v, dx, dp := d.family.term(q, x.v, p, norm, dNorm)
-		return unary(v, x.number(), dx).dependOn(d.a.number(), dp.a).dependOn(d.b.number(), dp.b).dependOn(d.c.number(), dp.c)
+		y := unary(v, x.number(), dx)
+		if d.isConstant() {
+			return y
+		}
+		return y.dependOn(d.a.number(), dp.a).dependOn(d.b.number(), dp.b).dependOn(d.c.number(), dp.c)
 	}
 	t, n := d.shape(x)
 	if d.family == &normal && q == density {
@@ -198,19 +204,17 @@ func (d *Dist) sum(x *operand, q quantity) Var {
 	y := t.scalar(simd.Sum(e.values))
 	out := y.id
 	for k, o := range [...]*operand{x, &d.a, &d.b, &d.c} {
-		switch {
-		case e.partials[k] == nil:
-		case o.n == isNumber:
-			y = y.dependOn(o.number(), simd.Sum(e.partials[k]))
-		default:
-			t.link(backReduce, out, o.id, n, 1, e.partials[k])
+		if e.partials[k] != nil {
+			y = t.dependOnAll(y, out, o, 1, e.partials[k])
 		}
 	}
 	return y
 }
 
 func (d *Dist) each(x *operand, q quantity) Vec {
-	d.checkOffers(q)
+	if q != density {
+		d.checkHasTails()
+	}
 	switch {
 	case d.family == nil:
 		y, values := x.tape().vector(max(x.n, -x.n))
@@ -291,7 +295,7 @@ type normCache struct {
 // norm returns what the family's norm does, but no derivatives by constants. The
 // tape may be nil.
 func (d *Dist) norm(t *tape, p params) (float64, params) {
-	if t == nil || d.a.t != nil || d.b.t != nil || d.c.t != nil || t.norms.next >= len(t.norms.entries) {
+	if t == nil || !d.isConstant() || t.norms.next >= len(t.norms.entries) {
 		return d.family.norm(p)
 	}
 	e := &t.norms.entries[t.norms.next]

@@ -58,20 +58,28 @@ func (d *Dist) normalSum(t *tape, x *operand, n int) (y Var, ok bool) {
 	}
 	y = t.scalar(-squares/2 - logs - float64(n)*special.LogSqrt2Pi)
 	out := y.id
-	if sd.n == isNumber {
-		y = y.dependOn(sd.number(), (squares-float64(n))/sd.v)
-	} else {
+	if bySD != nil {
 		t.link(backReduce, out, sd.id, n, 1, bySD)
+	} else if sd.t != nil && sd.n == isNumber {
+		y = y.dependOn(sd.number(), (squares-float64(n))/sd.v)
 	}
-	for _, o := range [...]*operand{mean, x} {
-		if o.n != isNumber {
-			t.link(backReduce, out, o.id, n, scale, pull)
-		} else if o.t != nil {
-			y = y.dependOn(o.number(), scale*simd.Sum(pull))
-		}
-		scale = -scale
+	if mean.t != nil {
+		y = t.dependOnAll(y, out, mean, scale, pull)
+	}
+	if x.t != nil {
+		y = t.dependOnAll(y, out, x, -scale, pull)
 	}
 	return y, true
+}
+
+// dependOnAll returns the sum y, which was recorded with the id out, with one more
+// argument. The derivative of term i by that argument is scale × partials[i].
+func (t *tape) dependOnAll(y Var, out uint64, arg *operand, scale float64, partials []float64) Var {
+	if arg.n == isNumber {
+		return y.dependOn(arg.number(), scale*simd.Sum(partials))
+	}
+	t.link(backReduce, out, arg.id, arg.n, scale, partials)
+	return y
 }
 
 // logScale returns log sd, quickly for a standard distribution.

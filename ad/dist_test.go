@@ -294,8 +294,9 @@ func TestMultiNormalAndDirichlet(t *testing.T) {
 	stattest.Property(t, func(t *rapid.T) {
 		const n = 3
 		x := append(uniform(t, 3*n, -1, 1), uniform(t, n*n, 0.5, 2)...)
+		lower := func(v ad.Vec) ad.Matrix { return v.Mul(ad.Data([]float64{1, 1, 1, 0, 1, 1, 0, 0, 1})).Reshape(n, n) }
 		multiNormal := func(x ad.Vec) ad.Var {
-			return ad.LogProb(x.Slice(0, 2*n).Reshape(n, 2), ad.MultiNormal(x.Slice(2*n, 3*n), x.Slice(3*n, x.Len()).Reshape(n, n)))
+			return ad.LogProb(x.Slice(0, 2*n).Reshape(n, 2), ad.MultiNormal(x.Slice(2*n, 3*n), lower(x.Slice(3*n, x.Len()))))
 		}
 		var factor mat.Cholesky
 		factor.SetFromU(mat.NewTriDense(n, mat.Upper, x[3*n:]))
@@ -303,7 +304,7 @@ func TestMultiNormalAndDirichlet(t *testing.T) {
 		near(t, peer.LogProb(x[:n])+peer.LogProb(x[n:2*n]), multiNormal(ad.Data(x)).Value(), 1e-12, 1)
 		checkDifferences(t, multiNormal, x)
 		checkDifferences(t, func(y ad.Vec) ad.Var {
-			return mix(ad.LogProbs(x[:2*n], ad.MultiNormal(y.At(0), y.Slice(1, y.Len()).Reshape(n, n))))
+			return mix(ad.LogProbs(x[:2*n], ad.MultiNormal(y.At(0), lower(y.Slice(1, y.Len())))))
 		}, x[3*n-1:])
 
 		dirichlet := func(x ad.Vec) ad.Var {
@@ -317,6 +318,17 @@ func TestMultiNormalAndDirichlet(t *testing.T) {
 	})
 	assert.Equal(t, math.Inf(-1), ad.LogProb([]float64{0.5, 0.6}, ad.Dirichlet(2)).Value())
 	assert.Equal(t, math.Inf(-1), ad.LogProb([]float64{-0.5, 1.5}, ad.Dirichlet(2)).Value())
+}
+
+// Either mistake would otherwise give a plausible density.
+func TestMultiNormalRefusesACovarianceAndObservationsInRows(t *testing.T) {
+	cov, rows := ad.DataMatrix([][]float64{{2, 1}, {1, 3}}), ad.DataMatrix([][]float64{{1, 2}, {3, 4}, {5, 6}})
+	refuses(t, "pass its Cholesky()", func() { ad.MultiNormal(0, cov) })
+	d := ad.MultiNormal(0, cov.Cholesky())
+	refuses(t, "pass its T()", func() { ad.LogProb(rows, d) })
+	assert.Equal(t, ad.LogProb([]float64{1, 2, 3, 4, 5, 6}, d), ad.LogProb(rows.T(), d))
+	assert.Equal(t, ad.LogProb([]float64{2, 1}, d), ad.LogProb(ad.DataMatrix([][]float64{{2, 1}}), d))
+	assert.True(t, math.IsNaN(ad.LogProb(rows.T(), ad.MultiNormal(0, cov.AddDiag(ad.Const(-2)).Cholesky())).Value()))
 }
 
 // factorOf returns the Cholesky factor of the correlation matrix with the given

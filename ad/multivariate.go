@@ -8,10 +8,19 @@ import (
 )
 
 // MultiNormal returns the normal distribution of vectors with the covariance LLᵀ,
-// where L is the lower triangle of chol. Its argument may hold several vectors one
-// after another, such as the columns of a Matrix.
+// where L is chol, which must be lower triangular: [Matrix.Cholesky] makes it of a
+// covariance. The argument may hold several vectors one after another, or be a
+// Matrix with one in each column.
 func MultiNormal[M Operand](mean M, chol Matrix) (d Dist) {
 	n := chol.order("MultiNormal")
+	for j, l := 1, chol.elements.Values(); j < n; j++ {
+		for i, v := range l[j*n:][:j] {
+			if math.Abs(v) > 0 { // a failed factoring leaves NaN, which is no mistake
+				panic(pkg.Invalid("MultiNormal: the factor has %v in row %d and column %d, above the diagonal; "+
+					"if it is a covariance, pass its Cholesky()", v, i, j))
+			}
+		}
+	}
 	define(&d, &multiNormal, mean, chol)
 	set(&d.c, n)
 	if d.a.n != isNumber && d.a.n != n {
@@ -50,6 +59,10 @@ func (d *Dist) eachVector(x *operand) Vec {
 	n := f.size(*d, x.Vec)
 	if n == 0 || x.n%n != 0 {
 		panic(pkg.Invalid("%s: the argument has %d elements, and a vector of the distribution has %d", f.name, x.n, n))
+	}
+	if rows := int(x.v); rows != 0 && rows != n && x.n != n {
+		panic(pkg.Invalid("%s: the argument has %d rows, and a vector of the distribution has %d elements; "+
+			"if each row is an observation, pass its T()", f.name, rows, n))
 	}
 	// On the tape, data cost no allocation.
 	all := x.Vec

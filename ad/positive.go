@@ -24,13 +24,15 @@ func LogNormal[M, S Operand](mu M, sigma S) (d Dist) {
 	return d
 }
 
-// Exponential returns the exponential distribution with the mean 1/rate.
+// Exponential returns the exponential distribution with the mean 1/rate. Package
+// sample's takes the scale, which is 1/rate.
 func Exponential[R Operand](rate R) (d Dist) {
 	define(&d, &exponential, rate, 0)
 	return d
 }
 
-// Gamma returns the gamma distribution with the mean shape/rate.
+// Gamma returns the gamma distribution with the mean shape/rate. Package sample's
+// takes the scale, which is 1/rate.
 func Gamma[A, R Operand](shape A, rate R) (d Dist) {
 	define(&d, &gamma, shape, rate)
 	return d

@@ -111,8 +111,20 @@ func (t *tape) reserve(n int) uint64 {
 // linkNodes makes a link of the latest run of nodes, whose ids are consecutive.
 func (t *tape) linkNodes() {
 	n := len(t.nodes) - t.linked
-	t.links = append(t.links, link{back: backNodes, out: t.slot(t.lastID()) + 1 - n, in: t.linked, n: n})
+	l := t.newLink()
+	l.back, l.out, l.in, l.n = backNodes, t.slot(t.lastID())+1-n, t.linked, n
 	t.linked = len(t.nodes)
+}
+
+// newLink adds a link, and the caller must set the fields that its back reads.
+// Filling it in place is quicker than appending a whole one.
+func (t *tape) newLink() *link {
+	n := len(t.links)
+	if n == cap(t.links) {
+		t.links = append(t.links, link{})
+	}
+	t.links = t.links[:n+1]
+	return &t.links[n]
 }
 
 // scalar returns a new result, which links must connect to its arguments. The
@@ -160,8 +172,7 @@ func (t *tape) link(back func(*tape, *link), out, in uint64, n int, scale float6
 	if in == 0 {
 		return
 	}
-	t.links = append(t.links, link{})
-	l := &t.links[len(t.links)-1]
+	l := t.newLink()
 	l.back, l.out, l.in, l.n, l.scale, l.weights = back, t.slot(out), t.slot(in), n, scale, weights
 }
 
