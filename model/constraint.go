@@ -13,7 +13,7 @@ type Constraint struct {
 	lower, upper ad.Var
 }
 
-type kind int
+type kind uint8
 
 const (
 	unbounded kind = iota
@@ -54,6 +54,7 @@ func limitOf[L Limit](limit L) ad.Var {
 }
 
 // Interval allows numbers between two limits, of which either may be infinite.
+// Where a limit that is finite at the start overflows, the density is 0.
 func Interval[L, U Limit](lower L, upper U) Constraint {
 	c := Constraint{interval, limitOf(lower), limitOf(upper)}
 	switch noLower, noUpper := math.IsInf(c.lower.Value(), -1), math.IsInf(c.upper.Value(), 1); {
@@ -65,6 +66,11 @@ func Interval[L, U Limit](lower L, upper U) Constraint {
 		c.kind = above
 	}
 	return c
+}
+
+// hasInfiniteLimit reports whether c is an Interval with an infinite limit.
+func (c *Constraint) hasInfiniteLimit() bool {
+	return math.IsInf(c.lower.Value(), 0) || math.IsInf(c.upper.Value(), 0)
 }
 
 // Periodic allows numbers from lower to upper, and joins the two ends, as for an
@@ -88,10 +94,10 @@ func (k kind) freeSize(n int) int {
 	return n
 }
 
-// scalar returns the parameter with the free coordinates u, and the logarithm of
-// the Jacobian.
-func (c *Constraint) scalar(u ad.Vec) (x, logJacobian ad.Var) {
-	a := u.At(0)
+// scalar returns the parameter whose free coordinates start at u[first], and the
+// logarithm of the Jacobian.
+func (c *Constraint) scalar(u ad.Vec, first int) (x, logJacobian ad.Var) {
+	a := u.At(first)
 	switch c.kind {
 	case above:
 		return c.lower.Add(ad.Exp(a)), a
@@ -107,7 +113,7 @@ func (c *Constraint) scalar(u ad.Vec) (x, logJacobian ad.Var) {
 		near := ad.Sigmoid(a)
 		return from.Add(toward.Mul(near)), ad.Log(width).Add(a).Add(ad.Log1p(near.Neg()).MulConst(2))
 	case periodic:
-		return c.angle(a, u.At(1))
+		return c.angle(a, u.At(first+1))
 	}
 	return a, ad.Var{}
 }
@@ -153,7 +159,7 @@ func (c *Constraint) vector(u ad.Vec, n int) (x ad.Vec, logJacobian ad.Var) {
 	}
 	size := c.kind.freeSize(1)
 	x = ad.Tabulate(n, func(i int) ad.Var {
-		element, term := c.scalar(u.Slice(i*size, (i+1)*size))
+		element, term := c.scalar(u, i*size)
 		logJacobian = logJacobian.Add(term)
 		return element
 	})

@@ -87,6 +87,8 @@ func (m *Model) declare(d declaration) {
 	switch {
 	case d.name == "" || strings.ContainsAny(d.name, "[]"):
 		panic(pkg.Invalid("the name %q is empty or has brackets", d.name))
+	case d.name[0] == '.':
+		panic(pkg.Invalid("the name %q starts with a dot, as only the sampler's columns may", d.name))
 	case m.declared[d.name]:
 		panic(pkg.Invalid("%q is declared twice", d.name))
 	case d.n < least || d.n > most:

@@ -255,6 +255,25 @@ func TestAStartIsFoundWhereTheCentreIsImpossible(t *testing.T) {
 	assert.True(t, math.IsNaN(drawAt(m, []float64{0})[1]))
 }
 
+func TestALimitThatOverflowsRulesThePointOut(t *testing.T) {
+	m := mustNew(t, func(s *model.Scope) {
+		top := s.Scalar("top", model.Positive, ad.Flat())
+		s.Scalar("x", model.Interval(0, top), ad.Normal(0, 1))
+		s.Vector("y", 2, model.Interval(top.Neg(), top), ad.Normal(0, 1))
+	})
+	assert.Equal(t, math.Inf(-1), m.LogProbGrad(make([]float64, 4), []float64{800, 0, 0, 0}))
+}
+
+func TestAScaleThatOverflowsIsNotTheFunctionsNaN(t *testing.T) {
+	m := mustNew(t, func(s *model.Scope) {
+		x := s.Vector("x", 2, model.Ordered, ad.Normal(0, s.Scalar("tau", model.Positive, ad.HalfCauchy(5))))
+		s.Add(ad.Sqrt(x.At(0).AddConst(1)))
+	})
+	assert.Equal(t, math.Inf(-1), m.LogProb([]float64{800, 0, 0}))
+	assert.Equal(t, math.Inf(-1), m.LogProb([]float64{-800, 0, 0}))
+	assert.True(t, math.IsNaN(m.LogProb([]float64{0, -800, 0})))
+}
+
 func TestMistakesAreNamed(t *testing.T) {
 	x := func(s *model.Scope) ad.Var { return s.Scalar("x", model.Positive, ad.Flat()) }
 	for text, f := range map[string]func(*model.Scope){
@@ -262,6 +281,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"declares no parameter":            func(s *model.Scope) { s.Vector("p", 1, model.Simplex, ad.Flat()) },
 		`"x" is declared twice`:            func(s *model.Scope) { s.Report("x", x(s)) },
 		"is empty or has brackets":         func(s *model.Scope) { s.Scalar("a[1]", model.Real, ad.Flat()) },
+		"starts with a dot":                func(s *model.Scope) { s.Scalar(".chain", model.Real, ad.Flat()) },
 		`"v" has the size -1`:              func(s *model.Scope) { s.Vector("v", -1, model.Real, ad.Flat()) },
 		`"L" has the size 100000`:          func(s *model.Scope) { s.CholeskyCorr("L", 100000, ad.Flat()) },
 		"its constraint is one for":        func(s *model.Scope) { s.Scalar("x", model.Simplex, ad.Flat()) },
@@ -322,7 +342,7 @@ func TestMistakesWhileSamplingAreErrors(t *testing.T) {
 		}
 	}
 	_, err := mustNew(t, everything).Sample(t.Context(), mcmc.Options{Names: []string{"a"}})
-	assert.ErrorContains(t, err, "the model supplies both")
+	assert.ErrorContains(t, err, "the model supplies them")
 	_, err = new(model.Model).Sample(t.Context(), mcmc.Options{})
 	assert.ErrorContains(t, err, "not made by New")
 	assert.PanicsWithValue(t, "mine", func() { _, _ = model.New(func(*model.Scope) { panic("mine") }) })

@@ -11,15 +11,19 @@ import (
 // otherwise. The result holds the parameters and the reported values on your scale,
 // under their names.
 //
-// Options.Names and Options.Bounds must be empty, since the model supplies both.
+// Options.Names, Bounds and Periodic must be empty, since the model supplies them.
 // Options.Starts, TargetESS and the method's settings apply to the free scale, and
 // the result's LogProb is the density on that scale.
+//
+// When the chains have stopped, even if that is by cancelling, Sample runs the
+// model's function once more for each draw, to find its values. Evals does not
+// count those runs.
 func (m *Model) Sample(ctx context.Context, opt mcmc.Options) (result *mcmc.Result, err error) {
 	switch {
 	case m == nil || m.f == nil:
 		return nil, pkg.Invalid("the Model was not made by New")
-	case len(opt.Names) > 0 || len(opt.Bounds.Lower) > 0 || len(opt.Bounds.Upper) > 0:
-		return nil, pkg.Invalid("Names or Bounds is set, and the model supplies both")
+	case len(opt.Names) > 0 || len(opt.Bounds.Lower) > 0 || len(opt.Bounds.Upper) > 0 || len(opt.Periodic) > 0:
+		return nil, pkg.Invalid("Names, Bounds or Periodic is set, and the model supplies them")
 	}
 	defer catchInvalid(&err)
 	free, runErr := mcmc.Run(ctx, m, m.start, opt)

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/ad"
@@ -37,27 +38,41 @@ type entry struct {
 }
 
 type declaration struct {
-	name     string
-	n        int // elements, or rows of a Cholesky factor
-	scalar   bool
-	reported bool
-	kind     kind
+	name string
+	n    int // elements, or rows of a Cholesky factor
+	role
+	kind kind
 }
+
+type role struct{ scalar, reported bool }
 
 type span struct{ from, to int }
 
 func (s *Scope) part(of span) ad.Vec { return s.in.Slice(of.from, of.to) }
 
-// enter returns the entry that a declaration matches.
-func (s *Scope) enter(d declaration) *entry {
+// enter returns the entry that a declaration matches. A reported value has the
+// constraint Real.
+func (s *Scope) enter(name string, n int, role role, c *Constraint) *entry {
 	if s.mode == wantSurvey {
-		s.model.declare(d)
+		s.model.declare(declaration{name, n, role, c.kind})
 	}
-	if s.next >= len(s.model.entries) || s.model.entries[s.next].declaration != d {
-		panic(errChanged(d.name))
+	if s.next >= len(s.model.entries) {
+		panic(errChanged(name))
 	}
+	e := &s.model.entries[s.next]
 	s.next++
-	return &s.model.entries[s.next-1]
+	if e.n != n || e.role != role || e.name != name {
+		panic(errChanged(name))
+	}
+	if e.kind != c.kind {
+		// An Interval changes its kind when a limit overflows, as one that is
+		// computed from a parameter may on a trajectory that diverges.
+		if !c.hasInfiniteLimit() || c.kind > below || e.kind == unbounded || e.kind > interval {
+			panic(errChanged(name))
+		}
+		s.logProb = ad.Const(math.Inf(-1))
+	}
+	return e
 }
 
 func errChanged(name string) error {
@@ -82,19 +97,22 @@ func (s *Scope) free(e *entry, c *Constraint, prior *ad.Dist) ad.Vec {
 // matters only if the mass cut off depends on other parameters: then subtract
 // the logarithm of what remains with [Scope.Add].
 func (s *Scope) Scalar(name string, c Constraint, prior ad.Dist) ad.Var {
-	e := s.enter(declaration{name: name, n: 1, scalar: true, kind: c.kind})
-	if s.mode == wantLikelihood {
+	e := s.enter(name, 1, role{scalar: true}, &c)
+	switch s.mode {
+	case wantDensity:
+		x, logJacobian := c.scalar(s.in, e.free.from)
+		s.logProb = s.logProb.Add(logJacobian.Add(ad.LogProb(x, prior)))
+		return x
+	case wantLikelihood:
 		return s.in.At(e.draw.from)
 	}
-	x, logJacobian := c.scalar(s.free(e, &c, &prior))
+	x, logJacobian := c.scalar(s.free(e, &c, &prior), 0)
 	if s.mode == wantDraw {
 		s.out[e.draw.from] = x.Value()
 		return x
 	}
-	if s.mode == wantSurvey {
-		if n := ad.LogProbs(x, prior).Len(); n != 1 {
-			panic(pkg.Invalid("%q is a scalar, and its prior has %d elements", name, n))
-		}
+	if n := ad.LogProbs(x, prior).Len(); n != 1 {
+		panic(pkg.Invalid("%q is a scalar, and its prior has %d elements", name, n))
 	}
 	s.addPrior(e, logJacobian.Add(ad.LogProb(x, prior)))
 	return x
@@ -103,8 +121,13 @@ func (s *Scope) Scalar(name string, c Constraint, prior ad.Dist) ad.Var {
 // Vector is [Scope.Scalar] for a vector of n elements, which are named name[1] to
 // name[n] in the draws.
 func (s *Scope) Vector(name string, n int, c Constraint, prior ad.Dist) ad.Vec {
-	e := s.enter(declaration{name: name, n: n, kind: c.kind})
-	if s.mode == wantLikelihood {
+	e := s.enter(name, n, role{}, &c)
+	switch {
+	case s.mode == wantDensity && c.kind == unbounded:
+		x := s.part(e.free)
+		s.logProb = s.logProb.Add(ad.LogProb(x, prior))
+		return x
+	case s.mode == wantLikelihood:
 		return s.part(e.draw)
 	}
 	x, logJacobian := c.vector(s.free(e, &c, &prior), n)
@@ -122,7 +145,7 @@ func (s *Scope) Vector(name string, n int, c Constraint, prior ad.Dist) ad.Vec {
 // of the first two variables.
 func (s *Scope) CholeskyCorr(name string, n int, prior ad.Dist) ad.Matrix {
 	c := Constraint{kind: choleskyCorr}
-	e := s.enter(declaration{name: name, n: n, kind: c.kind})
+	e := s.enter(name, n, role{}, &c)
 	if s.mode == wantLikelihood {
 		return ad.TabulateMatrix(n, n, func(i, j int) ad.Var {
 			switch {
@@ -190,14 +213,14 @@ func (s *Scope) Add(term ad.Var) {
 
 // Report puts a value that is computed from the parameters in the draws.
 func (s *Scope) Report(name string, x ad.Var) {
-	if e := s.enter(declaration{name: name, n: 1, scalar: true, reported: true}); s.mode == wantDraw {
+	if e := s.enter(name, 1, role{scalar: true, reported: true}, &Constraint{}); s.mode == wantDraw {
 		s.out[e.draw.from] = x.Value()
 	}
 }
 
 // ReportVector is [Scope.Report] for a vector.
 func (s *Scope) ReportVector(name string, x ad.Vec) {
-	if e := s.enter(declaration{name: name, n: x.Len(), reported: true}); s.mode == wantDraw {
+	if e := s.enter(name, x.Len(), role{reported: true}, &Constraint{}); s.mode == wantDraw {
 		copy(s.out[e.draw.from:], x.Values())
 	}
 }
@@ -209,5 +232,25 @@ func (s *Scope) run(in ad.Vec) ad.Var {
 	if s.next < len(s.model.entries) && s.logProb.Value() > math.Inf(-1) {
 		panic(errChanged(s.model.entries[s.next].name))
 	}
+	if math.IsNaN(s.logProb.Value()) && s.mode == wantDensity && s.overflowed() {
+		return ad.Const(math.Inf(-1))
+	}
 	return s.logProb
+}
+
+// overflowed reports whether the exponential of a free coordinate is out of range,
+// as it may be on a trajectory that diverges. A NaN that follows from a scale of 0
+// or +Inf is then no fault of the function's.
+func (s *Scope) overflowed() bool {
+	const mostExponent = 709 // about the logarithm of the greatest float64
+	for _, e := range s.model.entries {
+		u := s.part(e.free).Values()
+		if e.kind == ordered && len(u) > 0 {
+			u = u[1:] // the first element is its own coordinate
+		}
+		if e.kind != unbounded && slices.ContainsFunc(u, func(a float64) bool { return math.Abs(a) > mostExponent }) {
+			return true
+		}
+	}
+	return false
 }
