@@ -23,6 +23,10 @@ type ascent struct {
 	// and at the top the steps along which that is measured.
 	matrix []float64
 	ahead  []float64 // the values one such step away
+	// curved is set on arrival if the function falls much faster than the normal
+	// does, as along the tangent of a curved ridge, or if the top was not reached.
+	curved  bool
+	profile []float64 // the log of the fall at each radius, if the tails are heavy
 }
 
 type ascentStep int
@@ -32,6 +36,8 @@ const (
 	searching                      // along the direction
 	scaling                        // the steps at the top
 	crossing                       // pairs of those steps
+	checking                       // farther out, once matrix is as it is on arrival
+	profiling                      // along some rays
 	arrived                        // x is the top, and matrix the Cholesky factor of the covariance
 	abandoned
 )
@@ -105,6 +111,20 @@ func (a *ascent) probes(gradients bool, s *Scratch, try func(x []float64)) {
 				along(first, other, 1)
 			}
 		}
+	case checking:
+		column := s.vector(len(point))
+		for j := range steps {
+			for i, row := range steps {
+				column[i] = row[j]
+			}
+			along(a.x, column, float64(4*(j%2)-2))
+		}
+		along(a.x, a.ray(0, s), a.radius(3))
+		along(a.x, a.ray(1, s), a.radius(3))
+	case profiling:
+		for k := range profileRadii * profileRays {
+			along(a.x, a.ray(k%profileRays, s), a.radius(float64(k/profileRays)))
+		}
 	case arrived, abandoned:
 	}
 }
@@ -129,6 +149,10 @@ func (a *ascent) tell(values, gradients []float64, s *Scratch) {
 		a.scale(values, s)
 	case crossing:
 		a.cross(values, gradients, s)
+	case checking:
+		a.check(values)
+	case profiling:
+		a.setProfile(values)
 	case arrived, abandoned:
 	}
 }
@@ -171,6 +195,7 @@ func (a *ascent) turn(value float64, gradient []float64, s *Scratch) {
 	// A long first step would leap to another peak.
 	a.length = min(1, 0.3/math.Sqrt(simd.Dot(a.direction, a.direction)))
 	if a.iterations++; !(simd.Dot(a.direction, gradient) > flat) || a.iterations > 30+3*d {
+		a.curved = a.iterations > 30+3*d
 		a.startScaling(s)
 	}
 }
@@ -264,7 +289,7 @@ func (a *ascent) cross(values, gradients []float64, s *Scratch) {
 			definite = definite && row[i]*row[i] > 1e-7*a.direction[i]
 		}
 		if definite {
-			a.step = arrived
+			a.step = checking
 			break
 		}
 	}
@@ -285,6 +310,8 @@ func (a *ascent) cross(values, gradients []float64, s *Scratch) {
 		for j, column := range b {
 			a.x[j] += simd.Dot(column, a.gradient)
 		}
+	} else {
+		a.curved = true
 	}
 	covariance := gram(b, s.filled(d, 1), s)
 	cholesky(covariance, 1e-14)

@@ -75,6 +75,9 @@ func increasing(x []float64) bool {
 
 func (a *ascent) code(c *checkpoint.Codec) {
 	c.Int((*int)(&a.step), int(differencing), int(abandoned))
+	c.Bool(&a.curved)
+	codeFloats(c, &a.profile)
+	c.Check(len(a.profile) == 0 || len(a.profile) == profileRadii, "a peak's profile has the wrong length")
 	c.Int(&a.iterations, 0, math.MaxInt32)
 	for _, p := range []*float64{&a.f, &a.fromValue, &a.length, &a.bestLength} {
 		c.Float(p)

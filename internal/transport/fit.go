@@ -105,7 +105,7 @@ func (f *fitter) chooseBasis(a *sample, kind family) basis {
 		}
 		variable, centre, scale := standardise(probit, a.w, f.Scratch)
 		gain := simd.Log(plain.rows[j].scale/scale) + (centre*centre+scale*scale)/2 + logSqrt2Pi
-		if gain > 0.005+1/a.ess {
+		if gain > 0.005+1/a.ess && (gain > 0.1 || touchesBounds(a.y[j], a.w, plain.rows[j].scale)) {
 			if mixed.correlation != nil {
 				mixed = basis{slices.Clone(plain.rows), append(f.list(dim)[:0], plain.variables...), nil, plain.logVolume}
 			}
@@ -121,6 +121,18 @@ func (f *fitter) chooseBasis(a *sample, kind family) basis {
 		return mixed
 	}
 	return plain
+}
+
+// touchesBounds reports whether a fair share of the weight is within a fraction of
+// a deviation of 0 or 1. If not, the bounds are not what shapes the points.
+func touchesBounds(y, w []float64, deviation float64) bool {
+	near := 0.0
+	for i, v := range y {
+		if v < deviation/2 || v > 1-deviation/2 {
+			near += w[i]
+		}
+	}
+	return near > 0.003
 }
 
 func (f *fitter) entropy(b *basis, ess float64) float64 {

@@ -1,7 +1,6 @@
 package transport
 
 import (
-	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo/internal/simd"
@@ -27,6 +26,11 @@ type peakSearch struct {
 	logRest []float64
 }
 
+// normalPeaks returns those whose Laplace approximation can be trusted.
+func (p *peakSearch) normalPeaks() []*ascent {
+	return slices.DeleteFunc(slices.Clone(p.peaks), func(peak *ascent) bool { return peak.curved })
+}
+
 const (
 	mostPeaks   = 32
 	mostAscents = 8 // at a time
@@ -45,9 +49,12 @@ func (t *Trainer) ascentCost() int64 {
 // moves on to tempering when none is left.
 func (t *Trainer) startAscents() {
 	p, cost := &t.search, t.ascentCost()
-	allowed := t.explored + max(t.cfg.Budget/5, min(3*cost, t.cfg.Budget/2))
+	allowed, normal := t.explored+t.cfg.Budget/5, len(p.normalPeaks())
+	if normal > 0 || len(p.starts) == len(p.ascents) { // the peaks may be all that a small budget can find
+		allowed = max(allowed, t.explored+min(3*cost, t.cfg.Budget/2))
+	}
 	for len(p.ascents) < min(1+len(p.starts)/2, mostAscents) && t.spent+cost*int64(len(p.ascents)+1) <= allowed &&
-		p.misses+len(p.ascents) < 7+3*len(p.peaks) && len(p.peaks) < mostPeaks && len(p.starts) < t.pool.len() && !t.cfg.Levels {
+		p.misses+len(p.ascents) < 7+3*normal && len(p.peaks) < mostPeaks && len(p.starts) < t.pool.len() && !t.cfg.Levels {
 		start := t.chooseStart()
 		x := slices.Clone(t.pool.x[start*t.cfg.Dim : (start+1)*t.cfg.Dim])
 		for j, bounded := range t.model.bounded {
@@ -188,6 +195,8 @@ func (t *Trainer) climb() {
 		switch {
 		case a.step == abandoned || slices.ContainsFunc(p.peaks, func(peak *ascent) bool { return peak.holds(a, s) }):
 			p.misses++
+		case a.step == arrived && a.curved: // a ridge has any number of these
+			p.peaks, p.misses = append(p.peaks, a), p.misses+1
 		case a.step == arrived:
 			p.peaks, p.misses = append(p.peaks, a), 0
 		default:
@@ -230,77 +239,4 @@ func (a *ascent) holds(other *ascent, s *Scratch) bool {
 	simd.Sub(apart, other.x, a.x)
 	solveLower(rows(a.matrix, len(a.x), s), apart)
 	return simd.Dot(apart, apart) < 2+float64(len(a.x))
-}
-
-// logMass returns the log of a peak's integral, by Laplace's approximation.
-func (a *ascent) logMass() float64 {
-	logMass, d := a.f, len(a.x)
-	for j := range d {
-		logMass += simd.Log(a.matrix[j*d+j]) + logSqrt2Pi
-	}
-	return logMass
-}
-
-// addScouts adds a component for each peak that matters and that the model is far
-// below, and returns how many that is.
-func (t *Trainer) addScouts(logIntegral float64) int {
-	const negligible, covered = -14, 2.5 // in log mass, and in log density
-	s, m := &t.scratch, &t.model
-	defer s.release(s.mark())
-	old, x := len(m.components), s.vector(t.cfg.Dim)
-	logMasses := append(s.vector(1 + len(t.search.peaks))[:0], logIntegral)
-	for _, peak := range t.search.peaks {
-		logMass := peak.logMass()
-		logDensity := peak.f - t.fromAscent(x, peak.x) - logIntegral
-		if old > 0 {
-			_, have := responsibilities(m.components[:old], m.view(x, s), s)
-			if logDensity < have[0]+covered || logMass < logIntegral+negligible {
-				continue
-			}
-		}
-		m.components, logMasses = append(m.components, t.laplace(peak)), append(logMasses, logMass)
-	}
-	if len(m.components) == old {
-		return 0
-	}
-	// The approximation is rough, so no share is left to be very small.
-	shares, total := s.vector(len(logMasses)), 0.0
-	for k, logMass := range logMasses {
-		if shares[k] = max(simd.Exp(logMass-slices.Max(logMasses)), 0.02); k > 0 || old > 0 {
-			total += shares[k]
-		}
-	}
-	for k, c := range m.components {
-		share := shares[max(k-old+1, 0)] / total
-		c.mass, c.logWeight = c.mass*share, c.logWeight+simd.Log(share)
-	}
-	return len(m.components) - old
-}
-
-// laplace returns the component for a peak. It is fitted to points with exactly
-// the peak's moments, which carries those into any frame.
-func (t *Trainer) laplace(peak *ascent) *component {
-	s, dim := &t.scratch, t.cfg.Dim
-	defer s.release(s.mark())
-	n := 64 + 8*dim
-	z, w := s.matrix(dim, n), s.filled(n, 1/float64(n))
-	for j, column := range z {
-		t.rand.FillNorm(column[:n/2])
-		simd.ScaleShift(column[n/2:], column[:n/2], -1, 0)
-		for _, earlier := range z[:j] {
-			simd.AddScaled(column, earlier, -simd.Dot(column, earlier)/float64(n))
-		}
-		simd.ScaleShift(column, column, math.Sqrt(float64(n)/simd.Dot(column, column)), 0)
-	}
-	columns, x := s.list(dim), s.vector(n*dim)
-	for j, row := range rows(peak.matrix, dim, s) {
-		columns[j] = combine(z, row[:j+1], n, s)
-		simd.ScaleShift(columns[j], columns[j], 1, peak.x[j])
-	}
-	setRows(x, columns, s.upTo(n))
-	for point := range slices.Chunk(x, dim) {
-		t.fromAscent(point, point)
-	}
-	f := fitter{Scratch: s, rand: &t.rand}
-	return f.component(&sample{points: t.model.view(x, s), w: w, ess: 1e9}, anyNormal)
 }

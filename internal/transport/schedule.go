@@ -79,7 +79,7 @@ func (t *Trainer) outshone(w []float64, logIntegral float64) bool {
 	power, halfDim := t.level, t.level*t.level*deviation*deviation
 	forecast := logIntegral + (1-power)*(mean+halfDim/power) + halfDim*simd.Log(power)
 	// That holds only once the likelihood, not the reference, shapes the population.
-	return power > 0.1 && slices.ContainsFunc(t.search.peaks, func(peak *ascent) bool { return peak.logMass() > forecast+5 })
+	return power > 0.1 && slices.ContainsFunc(t.search.normalPeaks(), func(peak *ascent) bool { return peak.logMass(&t.scratch) > forecast+5 })
 }
 
 // nextTemperature returns the highest power of the likelihood, up to 1, that

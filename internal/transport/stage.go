@@ -90,7 +90,7 @@ func (t *Trainer) mustLeap(size int64) bool {
 		return false
 	}
 	if t.stages == 1 {
-		return size < 3*int64(t.smallestStage())
+		return size < 3*int64(t.smallestStage()) && !slices.MaxFunc(t.search.peaks, func(a, b *ascent) int { return cmp.Compare(a.f, b.f) }).curved
 	}
 	if float64(t.left()) > 0.7*forRefining*float64(t.cfg.Budget) {
 		return false
@@ -98,7 +98,7 @@ func (t *Trainer) mustLeap(size int64) bool {
 	logWeights := t.scratch.vector(t.pool.len())
 	simd.Add(logWeights, t.pool.logMeasure, t.pool.value)
 	found := numeric.LogSumExp(logWeights)
-	return slices.ContainsFunc(t.search.peaks, func(peak *ascent) bool { return peak.logMass() > found+3 })
+	return slices.ContainsFunc(t.search.peaks, func(peak *ascent) bool { return peak.logMass(&t.scratch) > found+3 })
 }
 
 // leap goes straight to the target, with a model of the peaks alone. It is for a
