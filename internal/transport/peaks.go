@@ -48,13 +48,13 @@ func (t *Trainer) ascentCost() int64 {
 // startAscents adds ascents while they find new peaks and are affordable, and
 // moves on to tempering when none is left.
 func (t *Trainer) startAscents() {
-	p, cost := &t.search, t.ascentCost()
+	p, cost, possible := &t.search, t.ascentCost(), !t.cfg.Levels && t.cfg.Space != Normal
 	allowed, normal := t.explored+t.cfg.Budget/5, len(p.normalPeaks())
 	if normal > 0 || len(p.starts) == len(p.ascents) { // the peaks may be all that a small budget can find
 		allowed = max(allowed, t.explored+min(3*cost, t.cfg.Budget/2))
 	}
 	for len(p.ascents) < min(1+len(p.starts)/2, mostAscents) && t.spent+cost*int64(len(p.ascents)+1) <= allowed &&
-		p.misses+len(p.ascents) < 7+3*normal && len(p.peaks) < mostPeaks && len(p.starts) < t.pool.len() && !t.cfg.Levels {
+		p.misses+len(p.ascents) < 7+3*normal && len(p.peaks) < mostPeaks && len(p.starts) < t.pool.len() && possible {
 		start := t.chooseStart()
 		x := slices.Clone(t.pool.x[start*t.cfg.Dim : (start+1)*t.cfg.Dim])
 		for j, bounded := range t.model.bounded {
@@ -109,7 +109,7 @@ func (t *Trainer) extrapolate(peak *ascent) (height float64, logDensity []float6
 	height = peak.f
 	for j, column := range z {
 		centre, slope := peak.x[j], 1.0
-		if t.isBounded(j) {
+		if t.model.bounded[j] {
 			logSlope := centre*centre/2 + logSqrt2Pi
 			centre, slope, height = normalCDF(centre), simd.Exp(logSlope), height+logSlope
 		}
@@ -124,20 +124,15 @@ func (t *Trainer) extrapolate(peak *ascent) (height float64, logDensity []float6
 	return height, logDensity
 }
 
-func (t *Trainer) isBounded(j int) bool { return j < t.model.rank() && t.model.bounded[j] }
-
 // fromAscent sets x to the point with an ascent's coordinates, and returns the log
-// density in those of the measure that the reference is given in.
-func (t *Trainer) fromAscent(x, probits []float64) (logBase float64) {
+// of the volume that a unit of those takes there.
+func (t *Trainer) fromAscent(x, probits []float64) (logVolume float64) {
 	for j, v := range probits {
-		if x[j] = v; t.isBounded(j) || t.model.normal {
-			logBase -= v*v/2 + logSqrt2Pi
-		}
-		if t.isBounded(j) {
-			x[j] = intoUnit(normalCDF(v))
+		if x[j] = v; t.model.bounded[j] {
+			x[j], logVolume = intoUnit(normalCDF(v)), logVolume-v*v/2-logSqrt2Pi
 		}
 	}
-	return logBase
+	return logVolume
 }
 
 // wantGradients reports whether the batch is one whose gradients are of use. The
@@ -216,11 +211,9 @@ func (t *Trainer) completeGradient(gradient, probits []float64, i int) {
 	x := s.clone(t.batch.x[i*dim : (i+1)*dim])
 	for j, v := range probits {
 		slope := 1.0
-		if t.isBounded(j) {
+		if gradient[j] = t.gradients[i*dim+j]; t.model.bounded[j] {
 			slope = simd.Exp(-v*v/2 - logSqrt2Pi)
-		}
-		if gradient[j] = slope * t.gradients[i*dim+j]; t.isBounded(j) || t.model.normal {
-			gradient[j] -= v
+			gradient[j] = slope*gradient[j] - v
 		}
 		if t.cfg.Space == Custom {
 			x[j] += step * slope

@@ -2,14 +2,17 @@ package transport
 
 import (
 	"math"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/simd"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 // step evaluates one batch, and reports whether there was one.
@@ -188,4 +191,38 @@ func TestModesAndTheirWeights(t *testing.T) {
 	x, weights = train(Config{Dim: 2, Budget: 8000}, ringDensity).Population()
 	_, count = Modes(x, weights, 2)
 	assert.Equal(t, 1, count, "a ring is one region")
+}
+
+// Whatever the values, training stays within its budget and gives a legal map.
+func TestAwkwardTargets(t *testing.T) {
+	targets := []func(x []float64) float64{
+		func(x []float64) float64 { return -1e12 * (x[0] - 0.3) * (x[0] - 0.3) },
+		func(x []float64) float64 { return 1e4 * math.Sin(1e9*simd.Sum(x)) }, // noise
+		func(x []float64) float64 { return math.Floor(5 * x[0]) },
+		func(x []float64) float64 { return 1e300 * (0.4 - x[0]) / (1 + math.Abs(x[0])) },
+		func(x []float64) float64 { return -0.99 * math.Log(math.Abs(x[0])) }, // a pole
+		func(x []float64) float64 { return math.Log(max(1e-3-math.Abs(x[0]-0.5), 0)) },
+		func(x []float64) float64 { return 30 - 1e6*math.Abs(x[0]-x[len(x)-1]*x[len(x)-1]) },
+		func([]float64) float64 { return -1 },
+	}
+	r, runs := rng.New(6), 96
+	if testing.Short() {
+		runs = 24
+	}
+	if os.Getenv("MONTECARLO_LONG") != "" {
+		runs = 1500
+	}
+	var s Scratch
+	for i := range runs {
+		cfg := Config{Dim: []int{1, 2, 3, 7, 30}[r.IntN(5)], Budget: int64(math.Pow(3000, r.Float64())), Seed: r.Uint64(), Space: Space(r.IntN(2))}
+		cfg.Levels = cfg.Space == Normal && r.IntN(4) > 0
+		trainer := train(cfg, targets[i%len(targets)])
+		require.LessOrEqual(t, trainer.Evals(), cfg.Budget, "%d: %+v", i, cfg)
+		require.False(t, math.IsNaN(trainer.Status().LogIntegral), "%d: %+v", i, cfg)
+		m, x, logWeight := trainer.Map(128), sobolPoints(t, r, cfg.Dim, 128), make([]float64, 128)
+		m.Transform(x, logWeight, &s)
+		require.True(t, check.AllFinite(x) && check.Finite(slices.Max(logWeight)) && check.Finite(m.Floor(128)), "%d: %+v", i, cfg)
+		x, weights := trainer.Population()
+		Modes(x, weights, cfg.Dim)
+	}
 }
