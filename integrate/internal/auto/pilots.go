@@ -88,9 +88,10 @@ func (s *selector) choose(best choice, peaked bool) choice {
 	return s.leader(0)
 }
 
-// try runs a pilot of at most n points, unless an earlier one failed.
+// try runs a pilot of at most n points, unless an earlier one failed or the final
+// sets need them.
 func (s *selector) try(c choice, n int64) {
-	if s.err == nil {
+	if s.err == nil && s.t.Left()-n >= max(s.t.finalSets*rule.LeastLattice, s.t.Budget/8) {
 		r := c.rule(rule.NewPilotLattice, n)
 		var p train.Probe
 		if p, s.err = s.t.Probe(&r); s.err == nil {

@@ -29,7 +29,7 @@ func (c *transported) wanted(s *search) bool {
 		return !c.tried
 	case c.alone: // unless the integrand is flat, or there are too few points for a covariance
 		return (s.uniform.MeanSize(0) == 0 || newPilot(s.uniform).spread >= flatSpread) && s.Budget >= leastPerAxis*int64(s.Dim)
-	case c.tried || !transportSuits(s) || s.settled() || forecast <= s.good():
+	case c.tried || !transportSuits(s) || s.Left() < s.Budget/4 || s.settled() || forecast <= s.good():
 		return false
 	case s.Budget < ampleBudget && s.uniform.Terraced(): // a region takes many components
 		return false
@@ -53,8 +53,9 @@ func (c *transported) fit(s *search) (*fit, error) {
 		return nil, nil
 	}
 	c.tried = true
-	t, err := s.Tempered, error(nil)
+	t := s.Tempered
 	if t == nil {
+		var err error
 		signal := newSignal(s)
 		t, err = temper(s.Trainer, int64(transportShare*float64(s.Left())), s.uniform.U, signal.logs(s.uniform.Values), func(u []float64) ([]float64, error) {
 			values, err := s.Evaluate(u)

@@ -92,7 +92,7 @@ func join(dst, lefts []float64, before int, right []float64) {
 // copyShort is quicker than copy for a few numbers.
 func copyShort(dst, src []float64) {
 	dst = dst[:len(src)]
-	for i := range src {
+	for i := range src { //nolint:staticcheck // see above
 		dst[i] = src[i]
 	}
 }
