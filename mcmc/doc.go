@@ -10,8 +10,8 @@
 //
 // The default is [NUTS] if the target has a gradient, and otherwise
 // [AdaptiveMetropolis]. Both learn the target's scales and correlations. Beyond ten
-// or twenty parameters it is worth writing the gradient, which [CheckGradient]
-// tests. Choose another method for a reason:
+// or twenty parameters a gradient pays. Packages ad and model find it for you, and
+// [CheckGradient] tests one that you write. Choose another method for a reason:
 //
 //   - [Tempering]: the target has several separate modes.
 //   - [Gibbs]: you can draw some parameters exactly, given the others.

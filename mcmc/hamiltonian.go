@@ -129,7 +129,8 @@ func (h *hamiltonian) step() {
 	}
 	if t.Divergent {
 		h.divergences++
-	} else if t.Subdivided { // any overflow was in a step that was then taken again
+	}
+	if t.Subdivided && !t.Wall { // any overflow came of a step that was too long
 		h.notFinite = notFinite
 	}
 	t.Divergent = t.Divergent || h.transition.Divergent

@@ -72,7 +72,8 @@ type Transition struct {
 	Depth      int // the doublings that NUTS completed
 	Leapfrogs  int // all, whether or not they are part of the trajectory
 	Divergent  bool
-	Subdivided bool // NUTS cut a step into shorter ones
+	Subdivided bool // NUTS tried a step again as shorter ones
+	Wall       bool // even the shortest of those led from a sound point to a density of zero
 	Truncated  bool // NUTS reached its greatest depth before it turned
 }
 

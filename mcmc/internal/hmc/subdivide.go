@@ -20,12 +20,12 @@ const (
 // differently, and so would not return to z: no trajectory may hold such a step.
 func (s *Sampler) advance(z *end, stepSize float64) (reversible bool) {
 	t := &s.tree
-	energy := s.substeps(t.next, z.Point, stepSize, 1)
+	energy := s.substeps(t.next, *z, stepSize, 1)
 	if s.Subdivide && !tolerable(energy-z.energy) {
 		// If no division will do, as across a jump in the density, the step stays whole.
 		n, finer := s.divide(t.finer, *z, stepSize, 2, maxSubsteps)
-		if n > 0 {
-			t.next, t.finer, energy, t.Subdivided = t.finer, t.next, finer, true
+		if t.Subdivided = true; n > 0 {
+			t.next, t.finer, energy = t.finer, t.next, finer
 		}
 		if energy-t.startEnergy < divergentEnergy {
 			if coarser, _ := s.divide(t.back, end{t.next, energy}, -stepSize, 1, cmp.Or(n/2, maxSubsteps)); coarser > 0 {
@@ -43,7 +43,7 @@ func tolerable(energyChange float64) bool { return math.Abs(energyChange) < step
 // tolerable substeps, and leaves dst at their end. It returns 0 if there is none.
 func (s *Sampler) divide(dst *Point, from end, stepSize float64, least, most int) (n int, energy float64) {
 	for n := least; n <= most; n *= 2 {
-		if energy := s.substeps(dst, from.Point, stepSize, n); tolerable(energy - from.energy) {
+		if energy := s.substeps(dst, from, stepSize, n); tolerable(energy - from.energy) {
 			return n, energy
 		}
 	}
@@ -52,10 +52,15 @@ func (s *Sampler) divide(dst *Point, from end, stepSize float64, least, most int
 
 // substeps sets dst to the end of n leapfrog steps that add up to stepSize, and
 // returns its energy.
-func (s *Sampler) substeps(dst, from *Point, stepSize float64, n int) (energy float64) {
-	for i := 0; i < n && !math.IsInf(energy, 1); i++ {
-		energy, from = s.leapfrog(dst, from, stepSize/float64(n)), dst
+func (s *Sampler) substeps(dst *Point, from end, stepSize float64, n int) (energy float64) {
+	z, last := from.Point, from.energy
+	for range n {
 		s.tree.Leapfrogs++
+		if energy = s.leapfrog(dst, z, stepSize/float64(n)); math.IsInf(energy, 1) {
+			s.tree.Wall = s.tree.Wall || n == maxSubsteps && tolerable(last-from.energy)
+			break
+		}
+		z, last = dst, energy
 	}
 	return energy
 }
