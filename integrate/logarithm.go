@@ -8,7 +8,6 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/auto"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/scan"
-	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/internal/simd"
@@ -113,9 +112,9 @@ func (t *trainer) findShift() error {
 		simd.FillLog(weights, weights)
 		for i, v := range values {
 			switch bad := math.IsNaN(v) || math.IsInf(v, 1); {
-			case bad && !train.Excused(u[i*t.Dim:][:t.Dim], v):
+			case math.IsNaN(v) && !rule.OnFace(u[i*t.Dim:][:t.Dim]):
 				return nil, j.notFinite(v, 0, 1, x[i*t.Dim:][:t.Dim])
-			case bad || math.IsInf(weights[i], 0):
+			case bad || math.IsInf(weights[i], 0): // a search may climb a singularity to its top
 				weights[i] = math.Inf(-1)
 			default:
 				most, weights[i] = max(most, v), weights[i]+v

@@ -116,21 +116,27 @@ func (t *trainer) Probe(r *rule.Rule) (train.Probe, error) {
 }
 
 func (t *trainer) Evaluate(u []float64) ([]float64, error) {
-	return t.evaluate(u, 0, train.Excused)
+	return t.evaluate(u, 0, rule.OnFace)
 }
 
 func (t *trainer) Try(u []float64) ([]float64, error) {
 	const broken = -math.MaxFloat64 // on the tape, whose values are finite
-	values, err := t.evaluate(u, broken, func([]float64, float64) bool { return true })
-	if err == nil && slices.Contains(values, broken) {
-		return nil, train.ErrBreakdown
+	values, err := t.evaluate(u, broken, func([]float64) bool { return true })
+	if err != nil || !slices.Contains(values, broken) {
+		return values, err
 	}
-	return values, err
+	values = slices.Clone(values)
+	for i, v := range values {
+		if v == broken {
+			values[i] = 0
+		}
+	}
+	return values, train.ErrBreakdown
 }
 
 // evaluate returns the values at points of the unit cube. At those that are
 // excused, it puts a number in place of any that is not finite.
-func (t *trainer) evaluate(u []float64, instead float64, excused func(u []float64, v float64) bool) ([]float64, error) {
+func (t *trainer) evaluate(u []float64, instead float64, excused func(u []float64) bool) ([]float64, error) {
 	return t.run(0, int64(len(u)/t.Dim), func(w *run.Worker, at rule.Position, n int, taped bool) (batch, error) {
 		if taped {
 			return batch{}, nil
@@ -138,7 +144,7 @@ func (t *trainer) evaluate(u []float64, instead float64, excused func(u []float6
 		u := u[int(at.First)*t.Dim:][:n*t.Dim]
 		got := t.job.evaluateAt(w, u)
 		for i, v := range got.values {
-			if !check.Finite(v) && excused(u[i/t.Width*t.Dim:][:t.Dim], v) {
+			if !check.Finite(v) && excused(u[i/t.Width*t.Dim:][:t.Dim]) {
 				got.values[i] = instead
 			}
 		}

@@ -1,9 +1,13 @@
 package auto
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
+	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/transport"
 	"github.com/montecarlo/montecarlo/qmc"
 )
 
@@ -56,12 +60,7 @@ func (c *transported) fit(s *search) (*fit, error) {
 	t := s.Tempered
 	if t == nil {
 		var err error
-		signal := newSignal(s)
-		t, err = temper(s.Trainer, int64(transportShare*float64(s.Left())), s.uniform.U, signal.logs(s.uniform.Values), func(u []float64) ([]float64, error) {
-			values, err := s.Evaluate(u)
-			return signal.logs(values), err
-		})
-		if err != nil {
+		if t, err = trainMixture(s); err != nil {
 			return nil, err
 		}
 	}
@@ -78,6 +77,23 @@ func (c *transported) fit(s *search) (*fit, error) {
 	f := s.inSets(set, s.forecaster.gauge(r.Layout, p), newPilot(p))
 	f.follows = t.Status().Reached && f.pilot.spread < closeSpread
 	return f, nil
+}
+
+func trainMixture(s *search) (*transport.Trainer, error) {
+	signal := newSignal(s)
+	start := signal.logs(s.uniform.Values)
+	highest, evaluate := slices.Max(start), s.Evaluate
+	return temper(s.Trainer, int64(transportShare*float64(s.Left())), s.uniform.U, start, func(u []float64) ([]float64, error) {
+		values, err := evaluate(u)
+		if err != nil && !errors.Is(err, train.ErrBreakdown) {
+			return nil, err
+		}
+		logs := signal.logs(values)
+		if len(logs) > 0 && slices.Max(logs) > highest+climbed {
+			evaluate = s.Try // it may be climbing a singularity, and will go to the top
+		}
+		return logs, nil
+	})
 }
 
 // A signal is a weight for each component, by which their magnitudes are added.

@@ -82,6 +82,8 @@ const (
 	// Relative spreads of weighted values: that of a close mixture; the least that
 	// one could improve on; and one that calls for a mixture in any case.
 	closeSpread, fairSpread, wideSpread = 0.6, 0.3, 3
+	// climbed is how far above the uniform points' logarithms a search has surely left them.
+	climbed = 0.2
 	// flatSpread is that of an integrand on which any mixture does harm.
 	flatSpread = 0.1
 	// The least budgets on which a large gain, and a small one, pay for a second training.

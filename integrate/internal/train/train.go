@@ -7,7 +7,6 @@ package train
 
 import (
 	"errors"
-	"math"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/transport"
@@ -16,11 +15,6 @@ import (
 // ErrBreakdown is the error of [Evaluator.Try].
 var ErrBreakdown = errors.New("the integrand is not finite")
 
-// Excused reports whether a value that is not finite may be the doing of a search
-// that went to a face, or climbed a singularity to its top. If a whole region has
-// such values, the random points of a probe report it.
-func Excused(u []float64, value float64) bool { return math.IsInf(value, 0) || rule.OnFace(u) }
-
 // An Evaluator is the integrand on the unit cube. Its values include the Jacobian
 // of the box's axes, in units of the box's volume, and are finite.
 type Evaluator interface {
@@ -28,11 +22,11 @@ type Evaluator interface {
 	Probe(r *rule.Rule) (Probe, error)
 	// Evaluate returns a row of values for each of the points that lie one after
 	// another in u. The rows stay valid, and must not be written to. A value that
-	// is not finite is an error, unless it is [Excused]: then it is 0.
+	// is not finite is an error, unless its point is [rule.OnFace]: then it is 0.
 	Evaluate(u []float64) ([]float64, error)
 	// Try is Evaluate for points so near to a singularity that the integrand's own
-	// arithmetic may fail. If a value is not finite, it returns ErrBreakdown, and
-	// training may go on.
+	// arithmetic may fail. If a value is not finite, it gives 0 in its place with
+	// ErrBreakdown, and training may go on.
 	Try(u []float64) ([]float64, error)
 	// Spacing returns the least distance at which the integrand can tell points
 	// apart, in an interval of an axis.

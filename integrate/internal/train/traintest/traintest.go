@@ -58,8 +58,10 @@ func (d *direct) Evaluate(u []float64) (values []float64, _ error) {
 
 func (d *direct) Try(u []float64) ([]float64, error) {
 	values, err := d.Evaluate(u)
-	if !check.AllFinite(values) {
-		return nil, train.ErrBreakdown
+	for i, v := range values {
+		if !check.Finite(v) {
+			values[i], err = 0, train.ErrBreakdown
+		}
 	}
 	return values, err
 }
