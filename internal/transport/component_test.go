@@ -140,6 +140,12 @@ func TestAnyMapIsUnbiased(t *testing.T) {
 	assert.InDelta(t, 1, mean, 6*stdErr)
 	assert.Less(t, stdErr, 0.005)
 
+	// On the cube, the strata's densities are their weights' denominator.
+	u, ratio, weight := []float64{0.3, 0.6, 0.2}, []float64{0}, []float64{0}
+	m.Push(m.Len()-1, u, weight, new(Scratch))
+	m.LogRatio(u, ratio, new(Scratch))
+	assert.InDelta(t, math.Log(m.background), weight[0]+ratio[0], 1e-12)
+
 	const n = 1 << 14
 	var s Scratch
 	sum, logWeight := 0.0, make([]float64, n)

@@ -6,7 +6,8 @@
 // (Del Moral, Doucet and Jasra 2006). At each stage it fits a mixture to the
 // population, draws from the mixture, and adds Markov moves where those draws
 // serve badly. It never calls the target: its user asks for points and tells
-// their values.
+// their values. Before tempering it climbs to the target's peaks, to find those
+// that tempering would pass by and to serve budgets that are too small for it.
 //
 // Each component of the mixture is a triangular map of a standard normal. At its
 // simplest that is a normal with a full covariance. Where the points show a

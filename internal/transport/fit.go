@@ -73,7 +73,7 @@ func (f *fitter) component(a *sample, kind family) *component {
 		c.rows[i], variables = b.rows[j], append(variables, b.variables[j])
 	}
 	f.fitLinear(c, f.factor(&b, order, a.ess), variables, a)
-	if !kind.hasTerms() {
+	if !kind.hasTerms() || kind == flexible && f.fitShell(c, variables, a) {
 		return c
 	}
 	residuals := f.list(len(order))

@@ -72,6 +72,15 @@ func ringDensity(x []float64) float64 {
 	return logGauss(math.Hypot(x[0]-0.5, x[1]-0.5), 0.3, 0.01) - math.Log(2*math.Pi*0.3)
 }
 
+func shellDensity(x []float64) float64 {
+	const radius, width = 0.3, 0.004
+	squares := 0.0
+	for _, v := range x {
+		squares += (v - 0.5) * (v - 0.5)
+	}
+	return logGauss(math.Sqrt(squares), radius, width) - math.Log(2*math.Pi*math.Pi*radius*(radius*radius+3*width*width))
+}
+
 func discDensity(x []float64) float64 {
 	if math.Hypot(x[0]-0.3, x[1]-0.6) < 0.05 {
 		return -math.Log(math.Pi * 0.05 * 0.05)
@@ -91,6 +100,7 @@ func TestIntegralsOnTheCube(t *testing.T) {
 		{"corner", 2, cornerDensity, 1e-7},
 		{"two peaks", 3, twoPeaksDensity, 1e-7},
 		{"ring", 2, ringDensity, 2e-3},
+		{"thin shell", 4, shellDensity, 1e-3},
 		{"disc", 2, discDensity, 5e-3},
 		{"flat", 3, func([]float64) float64 { return 0 }, 1e-5},
 	} {
@@ -225,4 +235,15 @@ func TestAwkwardTargets(t *testing.T) {
 		x, weights := trainer.Population()
 		Modes(x, weights, cfg.Dim)
 	}
+}
+
+// An exact fit has constant weights until its ridge leaves the cube, far out.
+func TestFloorCoversARareExit(t *testing.T) {
+	const curvature = 0.9 / (3.9 * 3.9 * 0.03 * 0.03)
+	logDensity := func(x []float64) float64 {
+		return logGauss(x[1], 0.5, 0.03) + logGauss(x[0], 0.1+curvature*(x[1]-0.5)*(x[1]-0.5), 0.02)
+	}
+	m := train(Config{Dim: 2, Budget: 12000}, logDensity).Map(64)
+	assert.InDelta(t, 2*normalCDF(-3.9), m.Floor(512), 1.5*normalCDF(-3.9))
+	assert.Less(t, m.Floor(1<<24), 1e-9)
 }
