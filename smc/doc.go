@@ -12,4 +12,9 @@
 // draws.
 //
 // Both keep the promises that are listed in package montecarlo.
+//
+// # Particle filters
+//
+// A [Filter] follows the hidden state of a [StateSpace] model, one observation at a
+// time. [StateSpace.LogLikelihood] gives the unbiased likelihood that particle MCMC needs.
 package smc
