@@ -3,6 +3,7 @@ package mcmc
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -10,18 +11,92 @@ import (
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
-// String returns a table of the parameters, a line about the run, and the
-// warnings.
+// String returns a table of the parameters, a line about the run, and the warnings.
+// With more than 30 parameters, long runs of them share a row that gives their worst
+// diagnostics. [Result.Table] leaves none out.
 func (r *Result) String() string {
+	summary := r.judged().summary
+	return r.table(summary, shownRows(summary))
+}
+
+// Table is String with a row for every parameter.
+func (r *Result) Table() string {
+	summary := r.judged().summary
+	return r.table(summary, slices.Repeat([]bool{true}, len(summary)))
+}
+
+func (r *Result) table(summary []Summary, shown []bool) string {
 	rows := [][]string{{"", "mean", "mcse", "sd", "5%", "50%", "95%", "R-hat", "ESS bulk", "ESS tail"}}
-	for _, s := range r.judged().summary {
-		f := s.formatter()
-		rows = append(rows, []string{
-			s.Name, f(s.Mean.Value), fmt.Sprintf("%#.2g", s.Mean.StdErr), f(s.StdDev), f(s.Q5), f(s.Median), f(s.Q95),
-			fmt.Sprintf("%.3f", s.RHat), fmt.Sprintf("%.0f", s.ESSBulk), fmt.Sprintf("%.0f", s.ESSTail),
-		})
+	for i := 0; i < len(summary); {
+		n := 1
+		for !shown[i] && i+n < len(summary) && !shown[i+n] {
+			n++
+		}
+		if n == 1 {
+			rows = append(rows, summary[i].row())
+		} else {
+			rows = append(rows, sharedRow(summary[i:i+n]))
+		}
+		i += n
 	}
 	return run.Describe(tabulate(rows)+r.footer(), r.Warnings())
+}
+
+func (s Summary) row() []string {
+	f := s.formatter()
+	return []string{
+		s.Name, f(s.Mean.Value), fmt.Sprintf("%#.2g", s.Mean.StdErr), f(s.StdDev), f(s.Q5), f(s.Median), f(s.Q95),
+		fmt.Sprintf("%.3f", s.RHat), fmt.Sprintf("%.0f", s.ESSBulk), fmt.Sprintf("%.0f", s.ESSTail),
+	}
+}
+
+// sharedRow gives the worst diagnostics of several parameters, or NaN if one has none.
+func sharedRow(summary []Summary) []string {
+	rHat, bulk, tail := 0.0, math.Inf(1), math.Inf(1)
+	for _, s := range summary {
+		rHat, bulk, tail = max(rHat, s.RHat), min(bulk, s.ESSBulk), min(tail, s.ESSTail)
+	}
+	return []string{
+		fmt.Sprintf("… %d more", len(summary)), "", "", "", "", "", "",
+		fmt.Sprintf("≤%.3f", rHat), fmt.Sprintf("≥%.0f", bulk), fmt.Sprintf("≥%.0f", tail),
+	}
+}
+
+// shownRows says which parameters get rows of their own in a table that fits a screen.
+// It shortens each long vector to its first elements, and then the whole if need be.
+func shownRows(summary []Summary) []bool {
+	const mostRows, longVector, firstElements = 30, 8, 3
+	shown := slices.Repeat([]bool{true}, len(summary))
+	if len(summary) <= mostRows {
+		return shown
+	}
+	stem := func(i int) string { return strings.TrimRight(vectorOf(summary[i].Name), "0123456789") }
+	rows := 0
+	for from, to := 0, 0; from < len(summary); from = to {
+		for to < len(summary) && stem(to) == stem(from) {
+			to++
+		}
+		for i := from; i < to; i++ {
+			if shown[i] = rows < mostRows && (to-from <= longVector || i < from+firstElements); shown[i] {
+				rows++
+			}
+		}
+	}
+	return shown
+}
+
+// String returns the summary on one line.
+func (s Summary) String() string {
+	f := s.formatter()
+	text := fmt.Sprintf("mean %v, sd %s, median %s, 90%% interval %s to %s, R-hat %.3f, ESS %.0f bulk and %.0f tail",
+		s.Mean, f(s.StdDev), f(s.Median), f(s.Q5), f(s.Q95), s.RHat, s.ESSBulk, s.ESSTail)
+	if s.HeavyTails {
+		text += ", heavy tails"
+	}
+	if s.Name == "" {
+		return text
+	}
+	return s.Name + ": " + text
 }
 
 // tabulate aligns the first column to the left and the others to the right.
@@ -71,7 +146,14 @@ func (r *Result) footer() string {
 	if r.info.thin > 1 {
 		text += fmt.Sprintf(", thinned by %d,", r.info.thin)
 	}
-	text += fmt.Sprintf(" after %d warm-up steps; %d evaluations; acceptance %.2f", r.info.warmup, r.Evals, acceptance)
+	if r.Stop == StopFile { // which may not say how the draws were made
+		text = strings.TrimSuffix(text, ",")
+	} else {
+		text += fmt.Sprintf(" after %d warm-up steps; %d evaluations", r.info.warmup, r.Evals)
+	}
+	if r.Stop != StopFile || !math.IsNaN(acceptance) {
+		text += fmt.Sprintf("; acceptance %.2f", acceptance)
+	}
 	if r.info.hamiltonian {
 		text += fmt.Sprintf("; %d divergent", divergences)
 	}
