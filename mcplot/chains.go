@@ -34,11 +34,16 @@ func perParam(d Draws, numbers []int, columns int, size vg.Point, panel func(Par
 	if 1 < chains && chains <= len(palette) {
 		f.Legend = newLegend()
 		f.Width += 56
-		for i := range chains {
-			f.Legend.Add(fmt.Sprint("chain ", i), line(nil, nth(i), 2))
-		}
+		addChainKey(f.Legend, chains)
 	}
 	return f, nil
+}
+
+// addChainKey numbers the chains from 1, unless their colours repeat.
+func addChainKey(l *plot.Legend, chains int) {
+	for i := 0; i < chains && chains <= len(palette); i++ {
+		l.Add(fmt.Sprint("chain ", i+1), line(nil, nth(i), 2))
+	}
 }
 
 // Trace draws each parameter against the number of the draw, with a colour for

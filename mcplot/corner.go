@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -31,30 +30,38 @@ var regions = []struct {
 //
 // It draws the numbered parameters, or all if there are no numbers: 16 at most.
 func Corner(d Draws, params ...int) (*Figure, error) {
+	return CornerWith(d, CornerOptions{}, params...)
+}
+
+// CornerWith is [Corner] with true values, divergences or a colour for each chain.
+func CornerWith(d Draws, opt CornerOptions, params ...int) (*Figure, error) {
 	chosen, err := choose(d, params, maxCorner)
+	if err == nil {
+		err = opt.check(d)
+	}
 	if err != nil {
 		return nil, err
 	}
 	n := len(chosen)
-	values, bins := make([][]float64, n), make([]binning, n)
+	axes := make([]cornerAxis, n)
 	for i, param := range chosen {
-		if values[i] = slices.Concat(param.Chains...); len(values[i]) != len(values[0]) {
-			return nil, invalid("%s has %d draws and %s has %d", chosen[0].Name, len(values[0]), param.Name, len(values[i]))
+		if axes[i] = opt.axis(d, param); len(axes[i].values) != len(axes[0].values) {
+			return nil, invalid("%s has %d draws and %s has %d", chosen[0].Name, len(axes[0].values), param.Name, len(axes[i].values))
 		}
-		bins[i] = newBinning(values[i], min(8+int(1.5*math.Cbrt(float64(len(values[i])))), 100))
 	}
 	side := max(105*vg.Length(n), 160) + 55
 	f := &Figure{Plots: make([][]*plot.Plot, n), Width: side, Height: side}
 	for i := range n {
 		for j := range i + 1 {
 			p := newPlot(chosen[j].Name, chosen[i].Name)
-			p.X.Tick.Marker = linearTicks{most: 4, whole: bins[j].integers}
-			p.Y.Tick.Marker = linearTicks{most: 5, whole: bins[i].integers}
+			p.X.Tick.Marker = linearTicks{most: 4, whole: axes[j].bins.integers}
+			p.Y.Tick.Marker = linearTicks{most: 5, whole: axes[i].bins.integers}
 			if i == j {
-				addMarginal(p, values[i], bins[i])
+				opt.addDiagonal(p, axes[i])
 			} else {
-				addJoint(p, values[j], values[i], bins[j], bins[i])
+				opt.addPair(p, axes[j], axes[i])
 			}
+			axes[j].view.setOn(&p.X)
 			if i < n-1 {
 				unlabelled(&p.X)
 			} else {
@@ -67,9 +74,32 @@ func Corner(d Draws, params ...int) (*Figure, error) {
 		}
 	}
 	if n > 1 {
-		f.Plots[0] = append(f.Plots[0], cornerKey())
+		f.Plots[0] = append(f.Plots[0], keyPanel(opt.legend(axes)))
+	} else if opt.ByChain || axes[0].truth != nil {
+		f.Legend, f.Width = opt.legend(axes), f.Width+70
 	}
 	return f, nil
+}
+
+func (opt CornerOptions) addDiagonal(p *plot.Plot, a cornerAxis) {
+	if opt.ByChain {
+		addChainMarginals(p, a)
+	} else {
+		addMarginal(p, a.values, a.bins)
+	}
+	for _, x := range a.truth {
+		p.Add(upright(x, p.Y.Max, black, 0.8))
+	}
+}
+
+func (opt CornerOptions) addPair(p *plot.Plot, across, up cornerAxis) {
+	if opt.ByChain {
+		addChainSpecks(p, across, up)
+	} else {
+		addJoint(p, across.values, up.values, across.bins, up.bins)
+	}
+	addJointMarks(p, across, up)
+	up.view.setOn(&p.Y)
 }
 
 // slantIfCrowded turns tick labels that would not fit side by side under a panel.
@@ -83,23 +113,29 @@ func slantIfCrowded(a *plot.Axis) {
 	}
 }
 
-// cornerKey returns a panel, for the empty half, that holds only a legend.
-func cornerKey() *plot.Plot {
+// keyPanel returns a panel, for the empty half, that holds only a legend.
+func keyPanel(legend *plot.Legend) *plot.Plot {
 	p := newPlot("", "")
 	p.HideAxes()
-	p.Legend = *newLegend()
-	for _, r := range slices.Backward(regions) {
-		p.Legend.Add(r.label, area(nil, r.color))
-	}
+	p.Legend = *legend
 	return p
+}
+
+func marginalBins(x []float64) binning {
+	return newBinning(x, min(8+int(1.5*math.Cbrt(float64(len(x)))), 100))
 }
 
 func addMarginal(p *plot.Plot, x []float64, b binning) {
 	heights, outside := b.density(x)
 	p.Add(bars(b.span, heights))
+	finishMarginal(p, outside, len(x))
+}
+
+// finishMarginal hides the vertical axis, and tells of the values that the bins leave out.
+func finishMarginal(p *plot.Plot, outside, all int) {
 	p.Y.Max *= 1.05
 	p.Y.Label.Text, p.Y.Tick.Marker, p.Y.Color = "", plot.ConstantTicks{}, color.Transparent
-	if percent := 100 * float64(outside) / float64(len(x)); percent >= 0.1 { // it may be another mode
+	if percent := 100 * float64(outside) / float64(all); percent >= 0.1 { // it may be another mode
 		p.Y.Max *= 1.15
 		p.Legend.Top, p.Legend.ThumbnailWidth, p.Legend.TextStyle.Font.Size = true, 0, 7
 		p.Legend.Add(fmt.Sprintf("%.1f%% beyond the axis", percent))
@@ -119,6 +155,4 @@ func addJoint(p *plot.Plot, x, y []float64, across, up binning) {
 	for _, r := range regions {
 		p.Add(region{g.contours(g.level(r.share)), r.color})
 	}
-	across.setOn(&p.X)
-	up.setOn(&p.Y)
 }

@@ -1,7 +1,8 @@
 // Package mcplot draws the pictures by which Monte Carlo runs are judged.
 //
-//   - Have the chains mixed? [Trace], [Rank] and [Autocorrelation].
-//   - What do the draws look like? [Histogram] and [Corner].
+//   - Have the chains mixed? [Trace], [Rank], [Autocorrelation] and [Energy].
+//   - What do the draws look like? [Histogram], [Forest], [Corner] and [CornerWith].
+//   - Does the model reproduce the data? [Predictive].
 //   - How fast does an integral converge, and where did it look? [Convergence]
 //     and [VegasGrid].
 //   - How even are the points? [Points].

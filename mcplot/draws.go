@@ -3,11 +3,13 @@ package mcplot
 import (
 	"fmt"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/mcmc"
 )
 
-// Draws are the parameters of a run. An *[mcmc.Result] is one, and [Params]
-// makes one from slices of your own.
+// Draws are the parameters of a run. An *[mcmc.Result] is one, as is an *smc.Result,
+// and [Params] makes one from slices of your own. Any other type can name its
+// parameters with a method ParamName(i int) string.
 type Draws interface {
 	// Dim returns the number of parameters.
 	Dim() int
@@ -32,7 +34,7 @@ func (p Params) Param(i int) [][]float64 { return p[i].Chains }
 
 // choose returns the numbered parameters, or all if there are no numbers.
 func choose(d Draws, numbers []int, most int) (Params, error) {
-	if res, ok := d.(*mcmc.Result); d == nil || ok && res == nil || d.Dim() < 1 {
+	if check.IsNil(d) || d.Dim() < 1 {
 		return nil, invalid("there are no draws")
 	}
 	n := len(numbers)
@@ -68,6 +70,8 @@ func nameOf(d Draws, i int) string {
 		if i < len(d.Names) {
 			name = d.Names[i]
 		}
+	case interface{ ParamName(i int) string }:
+		name = d.ParamName(i)
 	}
 	if name == "" {
 		return coordinate(i)
@@ -82,7 +86,7 @@ func (p Param) check() error {
 		return invalid("%s has no chains", p.Name)
 	}
 	for i, chain := range p.Chains {
-		if err := checkValues(fmt.Sprintf("chain %d of %s", i, p.Name), chain); err != nil {
+		if err := checkValues(fmt.Sprintf("chain %d of %s", i+1, p.Name), chain); err != nil {
 			return err
 		}
 	}

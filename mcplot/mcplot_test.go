@@ -95,6 +95,8 @@ func everyKind(name string, x []float64) map[string]*mcplot.Figure {
 	return map[string]*mcplot.Figure{
 		"trace": must(mcplot.Trace(params, 0)), "rank": must(mcplot.Rank(params, 0)),
 		"autocorrelation": must(mcplot.Autocorrelation(params, 0)), "corner": must(mcplot.Corner(params)),
+		"forest": must(mcplot.Forest(params)), "predictive": must(mcplot.Predictive(params, x[0], 0)),
+		"marked":    must(mcplot.CornerWith(params, mcplot.CornerOptions{ByChain: true, Truth: map[string]float64{"x[1]": 0}})),
 		"histogram": must(mcplot.Histogram(x, nil)), "points": must(mcplot.Points(0, 1, mcplot.PointSet{Name: name, Dim: 2, Points: x})),
 		"annealing": must(mcplot.Annealing(trace)), "tour": must(mcplot.Tour(cities, []int{0, len(cities) - 1, len(cities) / 2})),
 	}
@@ -218,7 +220,8 @@ func TestResultsOfJobs(t *testing.T) {
 	chains := must(mcmc.Run(ctx, montecarlo.TargetFunc(func(x []float64) float64 { return -bowl(x) }), []float64{0, 0},
 		mcmc.Options{Method: mcmc.Metropolis{}, Draws: 100, Names: []string{"first", "second"}}))
 	all := texts(t, encode(t, must(mcplot.Trace(chains, 1)), "job-trace", "svg"))
-	assert.Subset(t, all, []string{"second", "chain 3", "draw"})
+	assert.Subset(t, all, []string{"second", "chain 1", "chain 4", "draw"})
+	assert.NotContains(t, all, "chain 0")
 	assert.NotContains(t, all, "first")
 
 	for name, box := range map[string]montecarlo.Box{"plane": montecarlo.Cube(2, math.Inf(-1), math.Inf(1)), "line": montecarlo.Cube(1, -3, 3)} {

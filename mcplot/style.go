@@ -3,6 +3,7 @@ package mcplot
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -21,6 +22,7 @@ var (
 	sky       = color.NRGBA{0x56, 0xb4, 0xe9, 0xff}
 	black     = color.NRGBA{A: 0xff}
 	grey      = color.NRGBA{0x77, 0x77, 0x77, 0xff}
+	red       = color.NRGBA{0xb0, 0x00, 0x00, 0xff} // not theirs: darker than any chain, to mark trouble
 	palette   = []color.NRGBA{blue, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, vermilion, sky, black}
 )
 
@@ -68,6 +70,11 @@ func line(points plotter.XYs, c color.Color, width vg.Length) *plotter.Line {
 	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: c, Width: width}}
 }
 
+// upright returns a vertical line from 0 to top.
+func upright(x, top float64, c color.Color, width vg.Length) *plotter.Line {
+	return line(plotter.XYs{{X: x}, {X: x, Y: top}}, c, width)
+}
+
 func guide(points plotter.XYs) *plotter.Line {
 	l := line(points, grey, 0.7)
 	l.Dashes = []vg.Length{4, 3}
@@ -97,6 +104,22 @@ func (s span) roomy() span {
 		return span{s.lo - 1e-13*size, s.hi + 1e-13*size}
 	}
 	return s
+}
+
+// padded leaves a little room at each end.
+func (s span) padded() span {
+	room := (s.hi - s.lo) / 30
+	return span{s.lo - room, s.hi + room}.roomy()
+}
+
+// reaching widens a span so that marks at the given values lie clear of its ends.
+func (s span) reaching(values ...float64) span {
+	if len(values) == 0 {
+		return s
+	}
+	lo, hi := slices.Min(values), slices.Max(values)
+	room := (max(s.hi, hi) - min(s.lo, lo)) / 30
+	return span{min(s.lo, lo-room), max(s.hi, hi+room)}
 }
 
 func (s span) setOn(a *plot.Axis) { a.Min, a.Max = s.lo, s.hi }
