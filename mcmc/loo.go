@@ -16,8 +16,8 @@ import (
 	"github.com/montecarlo/montecarlo/mcmc/internal/psis"
 )
 
-// WarnInfluential: some observations sway the posterior too much for [LOO] or [WAIC] to
-// tell what it would be without them.
+// WarnInfluential says that some observations sway the posterior too much for [LOO] or
+// [WAIC] to tell what it would be without them.
 const WarnInfluential montecarlo.WarningKind = "influential observations"
 
 // A Score says how well a model would predict new data (Vehtari, Gelman and Gabry 2017).

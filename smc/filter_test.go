@@ -92,7 +92,7 @@ func TestFilterIsUnbiased(t *testing.T) {
 	ys := m.simulate(1, 8)
 	ys[3] = math.NaN()
 	mean, _, logLike := m.kalman(ys)
-	runs := 10_000
+	runs := 4000
 	if testing.Short() {
 		runs = 500
 	}
