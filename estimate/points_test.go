@@ -19,7 +19,7 @@ func TestEvenPointsAreCloserAndCover(t *testing.T) {
 		assertAtLeast(t, string(points), coverage(runs, want, func(seed uint64) (lo, hi float64) {
 			r := must(estimate.Propagate(t.Context(), f, normals(3), estimate.Options{MaxEvals: 2100, Points: points, Seed: seed}))
 			assert.True(t, 2100*15/16 <= r.Evals && r.Evals <= 2100 && int(r.Evals) == len(r.Draws))
-			squares += math.Pow(r.Mean.Value-want, 2)
+			squares += (r.Mean.Value - want) * (r.Mean.Value - want)
 			return r.Mean.Interval(0.95)
 		}), 0.95, runs)
 		assert.Less(t, math.Sqrt(squares/runs), randomError/gain, points)

@@ -39,7 +39,7 @@ func checkIndices(t *testing.T, r *estimate.SensitivityResult, first, total []fl
 // The variances are the closed forms of Ishigami and Homma (1990).
 func TestSensitivityOfIshigamisFunction(t *testing.T) {
 	pi4 := math.Pow(math.Pi, 4)
-	v1, v2, v13 := math.Pow(1+pi4/50, 2)/2, 49.0/8, pi4*pi4*0.01*8/225
+	v1, v2, v13 := (1+pi4/50)*(1+pi4/50)/2, 49.0/8, pi4*pi4*0.01*8/225
 	v := v1 + v2 + v13
 	first, total := []float64{v1 / v, v2 / v, 0}, []float64{(v1 + v13) / v, v2 / v, v13 / v}
 	opt := estimate.Options{MaxEvals: 5120}

@@ -128,7 +128,7 @@ var finishedJobs = []string{"Mean", "RelTol", "LooseTolerance", "Means", "Probab
 	"Bootstrap", "Jackknife", "PermutationTest"}
 
 // openStored runs a job from a copy of a file that the first release wrote.
-func openStored(t *testing.T, name, stage string) (answer montecarlo.Estimate, evals, calls int64) {
+func openStored(t *testing.T, name, stage string) (evals, calls int64) {
 	t.Helper()
 	saved := montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "job")}
 	require.NoError(t, os.WriteFile(saved.Path, must(os.ReadFile(storedPath("default-"+name+"-"+stage))), 0o600))
@@ -149,20 +149,20 @@ func openStored(t *testing.T, name, stage string) (answer montecarlo.Estimate, e
 	require.NoError(t, err)
 	assert.Equal(t, answer, again)
 	assert.LessOrEqual(t, callsAgain, 1, "at most the statistic of the data")
-	return answer, evals, calls
+	return evals, calls
 }
 
 func TestVersion1CheckpointsWithDefaultOptions(t *testing.T) {
 	for name, job := range defaultJobs {
 		t.Run(name+" cut short", func(t *testing.T) {
-			_, evals, calls := openStored(t, name, "cut")
+			evals, calls := openStored(t, name, "cut")
 			// Only the block in which the run was cancelled is done again.
 			assert.GreaterOrEqual(t, evals-calls, job.cut-max(job.cut/4, 10))
 		})
 	}
 	for _, name := range finishedJobs {
 		t.Run(name+" finished", func(t *testing.T) {
-			_, _, calls := openStored(t, name, "done")
+			_, calls := openStored(t, name, "done")
 			assert.LessOrEqual(t, calls, int64(1), "at most the statistic of the data")
 		})
 	}
@@ -171,9 +171,9 @@ func TestVersion1CheckpointsWithDefaultOptions(t *testing.T) {
 // The floor under a tolerance, and the revision, have changed since these files were
 // written. A run that was under way gets the new floor. A finished one stays as it is.
 func TestVersion1CheckpointsAfterAnAlgorithmHasChanged(t *testing.T) {
-	_, evals, _ := openStored(t, "LooseTolerance", "cut")
+	evals, _ := openStored(t, "LooseTolerance", "cut")
 	assert.GreaterOrEqual(t, evals, int64(16_000))
-	_, evals, _ = openStored(t, "LooseTolerance", "done")
+	evals, _ = openStored(t, "LooseTolerance", "done")
 	assert.Equal(t, int64(256), evals)
 }
 

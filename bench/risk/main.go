@@ -62,6 +62,8 @@ func must[T any](v T, err error) T {
 	return v
 }
 
+func square(x float64) float64 { return x * x }
+
 // A score sums up estimates of known values.
 type score struct {
 	n, covered, warned, silent int
@@ -71,7 +73,7 @@ type score struct {
 // add counts an estimate, with its error in the given unit.
 func (s *score) add(e montecarlo.Estimate, exact, unit float64, ws montecarlo.Warnings) {
 	s.n++
-	s.squares += math.Pow((e.Value-exact)/unit, 2)
+	s.squares += square((e.Value - exact) / unit)
 	if lo, hi := e.Interval(0.95); lo <= exact && exact <= hi {
 		s.covered++
 	}

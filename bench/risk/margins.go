@@ -97,7 +97,7 @@ func curved(r *rng.Rand, axis [][]float64, chance float64) func([]float64) float
 	return func(x []float64) float64 {
 		margin := distance - floats.Dot(axis[0], x)
 		for _, a := range axis[1:] {
-			margin += curvature * math.Pow(floats.Dot(a, x), 2) / 2
+			margin += curvature * square(floats.Dot(a, x)) / 2
 		}
 		return margin
 	}
@@ -198,8 +198,8 @@ func exponentials(r *rng.Rand) failure {
 
 func sphere(r *rng.Rand) failure {
 	dim, chance := int(logUniform(r, 2, 50)), rarity(r)
-	square := 2 * gammaLimit(float64(dim)/2, chance, true)
-	return failure{normals(dim), func(x []float64) float64 { return square - floats.Dot(x, x) }, chance, ""}
+	limit := 2 * gammaLimit(float64(dim)/2, chance, true)
+	return failure{normals(dim), func(x []float64) float64 { return limit - floats.Dot(x, x) }, chance, ""}
 }
 
 func studentPortfolio(r *rng.Rand) failure {

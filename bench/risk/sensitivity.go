@@ -34,13 +34,13 @@ func product(name string, inputs montecarlo.Sampler, factor func(i int, x float6
 		}
 		return y
 	}}
-	square := 1.0
+	moment := 1.0
 	for i := range inputs.Dim() {
-		square *= 1 + variance(i)
+		moment *= 1 + variance(i)
 	}
 	for i := range inputs.Dim() {
 		v := variance(i)
-		p.first, p.total = append(p.first, v/(square-1)), append(p.total, v*square/(1+v)/(square-1))
+		p.first, p.total = append(p.first, v/(moment-1)), append(p.total, v*moment/(1+v)/(moment-1))
 	}
 	return p
 }
@@ -48,14 +48,14 @@ func product(name string, inputs montecarlo.Sampler, factor func(i int, x float6
 // indexProblems are also in salib.py.
 func indexProblems() []indexProblem {
 	pi4 := math.Pow(math.Pi, 4)
-	v1, v2, v13 := math.Pow(1+pi4/50, 2)/2, 49.0/8, pi4*pi4*0.01*8/225
+	v1, v2, v13 := square(1+pi4/50)/2, 49.0/8, pi4*pi4*0.01*8/225
 	v := v1 + v2 + v13
 	g := []float64{0, 1, 4.5, 9, 99, 99, 99, 99}
 	fall := func(i int) float64 { return 1 / float64(i+1) }
 	return []indexProblem{
 		{"Ishigami", identical(3, must(sample.NewUniform(-math.Pi, math.Pi))),
 			func(x []float64) float64 {
-				return math.Sin(x[0])*(1+0.1*math.Pow(x[2], 4)) + 7*math.Pow(math.Sin(x[1]), 2)
+				return math.Sin(x[0])*(1+0.1*math.Pow(x[2], 4)) + 7*square(math.Sin(x[1]))
 			},
 			[]float64{v1 / v, v2 / v, 0}, []float64{(v1 + v13) / v, v2 / v, v13 / v}},
 		product("Sobol's g, with kinks", uniforms(8), func(i int, x float64) float64 { return (math.Abs(4*x-2) + g[i]) / (1 + g[i]) },

@@ -30,7 +30,8 @@ func spareStrength(x []float64) float64 {
 }
 
 func spareDeflection(x []float64) float64 {
-	return mostDeflection - 4*x[load]*math.Pow(length/x[depth], 3)/(x[stiffness]*width)
+	slenderness := length / x[depth]
+	return mostDeflection - 4*x[load]*slenderness*slenderness*slenderness/(x[stiffness]*width)
 }
 
 // margin is negative if the beam fails in either way. The two need not share their units.

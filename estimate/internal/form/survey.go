@@ -97,7 +97,8 @@ func (s *Survey) Points() []Point {
 	return slices.DeleteFunc(slices.Clone(s.points), func(p Point) bool { return !s.matters(p) })
 }
 
-// CutShort reports that the survey was still finding design points when it had to stop.
+// CutShort reports that the survey had to stop while it was still finding ways to fail, or
+// before it found any.
 func (s *Survey) CutShort() bool { return s.cut }
 
 // margins returns those of row-major points, or false if the survey must end.
@@ -116,6 +117,7 @@ func (s *Survey) run(known []float64) {
 	if origin, ok := s.margins(make([]float64, s.dim)); !ok || origin[0] < 0 {
 		return // a search needs a safe origin
 	}
+	s.latestWasApart = true
 	s.searchFrom(known)
 	for before := -1; before < len(s.points); {
 		before = len(s.points)
@@ -123,6 +125,7 @@ func (s *Survey) run(known []float64) {
 			s.searchFrom(s.wideFailures(spread, count))
 		}
 	}
+	s.cut = s.budget == 0 && s.latestWasApart
 }
 
 // searchFrom starts a search from each failure that the searches before it do not explain.
@@ -131,7 +134,7 @@ func (s *Survey) searchFrom(failures []float64) {
 	// leave something for the wider draws.
 	fruitless, until := 0, len(s.told)+int(s.budget)/len(spreads)/2
 	for start := range slices.Chunk(failures, s.dim) {
-		if s.budget == 0 || fruitless >= patience || fruitless > 0 && len(s.told) > until {
+		if s.budget == 0 || fruitless >= patience || !s.latestWasApart && len(s.told) > until {
 			return
 		}
 		if s.explains(start) {
@@ -140,7 +143,7 @@ func (s *Survey) searchFrom(failures []float64) {
 		p, ok := s.search(start)
 		switch isNew := ok && s.matters(p) && !s.knows(p); {
 		case s.budget == 0 || isNew && len(s.points) == mostPoints:
-			s.budget, s.cut = 0, s.latestWasApart
+			s.budget = 0
 		case isNew:
 			s.latestWasApart = s.isApart(p)
 			s.points, fruitless = append(s.points, s.shaped(p)), 0
