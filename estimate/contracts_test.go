@@ -195,7 +195,7 @@ func rareJob(inputs montecarlo.Sampler) jobtest.Job {
 	return func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
 		opt := trialOptions(s)
 		opt.MaxEvals, opt.RelTol = budget, 1e-9*float64(s.Scale)
-		r, err := estimate.Rare(ctx, func(x []float64) float64 { return min(3-x[0], 10*(3+x[1])) - spoil(s) }, inputs, opt)
+		r, err := estimate.Rare(ctx, func(x []float64) float64 { return min(3-x[0]-0.1*x[1]*x[1], 10*(3+x[1])) - spoil(s) }, inputs, opt)
 		return outcome(r.Evals, r.Stop, fields(r.Estimate), r.Regions, r.String()), err
 	}
 }

@@ -1,6 +1,7 @@
 package form
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,13 +11,13 @@ import (
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
-// A component is a density in the space of normal scores. It is a normal with
-// independent coordinates if it has a mean, and otherwise the standard normal
-// confined to a corner.
+// A component is a density in the space of normal scores. It is one of three: a normal
+// with independent coordinates, the standard normal confined to a corner, or a histogram.
 type component struct {
 	mean, scale []float64
 	logScale    float64 // the sum of the logarithms
 	walls       []wall
+	histogram   *histogram
 }
 
 // A wall bounds a corner along one of some orthonormal axes. The coordinate on that
@@ -75,6 +76,9 @@ func normalTail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
 
 // draw turns standard normal scores, and one more uniform number, into a draw.
 func (c *component) draw(z []float64, u float64) {
+	if c.histogram != nil {
+		c.histogram.draw(z)
+	}
 	for i, s := range c.scale {
 		z[i] = c.mean[i] + float64(s*z[i])
 	}
@@ -92,6 +96,9 @@ func (c *component) draw(z []float64, u float64) {
 
 // logRatio returns the logarithm of the density at z over the standard normal's.
 func (c *component) logRatio(z []float64) float64 {
+	if c.histogram != nil {
+		return c.histogram.logRatio(z)
+	}
 	sum := 0.0
 	for i, s := range c.scale {
 		own := (z[i] - c.mean[i]) / s
@@ -116,6 +123,16 @@ func (c *component) code(codec *checkpoint.Codec, dim int) {
 	floats := func(p *[]float64, length int) {
 		checkpoint.Slice(codec, p, codec.Float)
 		codec.Check(len(*p) == length && check.AllFinite(*p), "a component is impossible")
+	}
+	binned := c.histogram != nil
+	if codec.Bool(&binned); binned {
+		h := cmp.Or(c.histogram, new(histogram))
+		floats(&h.lows, dim)
+		floats(&h.chances, dim*cells)
+		if codec.Loading() && codec.Check(len(h.chances) > 0 && slices.Min(h.chances) > 0, "a histogram is impossible") {
+			c.histogram = newHistogram(h.lows, h.chances)
+		}
+		return
 	}
 	k := 0
 	checkpoint.Slice(codec, &c.walls, func(w *wall) {

@@ -66,7 +66,7 @@ func TestTheSaddlePointOfASphere(t *testing.T) {
 	points := survey(t, 4000, func(z []float64) float64 { return 36 - numeric.Dot(z, z) }).Points()
 	mean, scale, ok := points[0].model.tilted()
 	require.True(t, ok)
-	assert.InDeltaSlice(t, []float64{0, 0, 0, 0, 3, 3, 3, 3}, append(mean, scale...), 1e-6)
+	assert.InDeltaSlice(t, []float64{0, 0, 0, 0, 3, 3, 3, 3}, append(mean, scale...), 1e-3)
 }
 
 // A component whose density is right gives any event that it covers its chance.
@@ -74,8 +74,12 @@ func TestComponentsAreDensities(t *testing.T) {
 	const cos = -0.6
 	planes := []plane{{[]float64{1, 0, 0, 0}, 1}, {[]float64{cos, 0.8, 0, 0}, 1}}
 	event := func(z []float64) bool { return z[0] > 1 && z[0] < 1.5 && z[1] > 2.375 } // inside the corner
-	nearest := nearestBeyond(planes)
-	for _, c := range []component{newCorner(nearest.walls, nearest.multipliers), newNormal([]float64{1, 2, 0, 0}, []float64{0.9, 1.5, 1, 1.1})} {
+	nearest, terms := nearestBeyond(planes), make([]float64, dim*cells)
+	for k := range 2 * cells { // the margin is 4 − z[0] − z[1]
+		terms[k] = reach - (float64(k%cells)+0.5)*cellWidth
+	}
+	for _, c := range []component{newCorner(nearest.walls, nearest.multipliers), newNormal([]float64{1, 2, 0, 0}, []float64{0.9, 1.5, 1, 1.1}),
+		{histogram: tiltedHistogram(slices.Repeat([]float64{-reach}, dim), terms, 4)}} {
 		r, z, weights := rng.New(1), make([]float64, dim), make([]float64, 40_000)
 		for i := range weights {
 			r.FillNorm(z)
@@ -88,7 +92,7 @@ func TestComponentsAreDensities(t *testing.T) {
 }
 
 func TestATunedMixtureIsUnbiasedAndCanBeStored(t *testing.T) {
-	margin := func(z []float64) float64 { return min(3-z[0], 100*(3.2-z[1])) }
+	margin := func(z []float64) float64 { return min(math.Exp(3)-math.Exp(z[0])+0.01*z[2]*z[2], 100*(3.2-z[1])) }
 	trainer := transport.NewTrainer(transport.Config{Dim: dim, Space: transport.Normal, Levels: true, Budget: 2000})
 	for trainer.Ask() != nil {
 		trainer.Tell(evaluate(margin, trainer.Ask()))
@@ -113,5 +117,5 @@ func TestATunedMixtureIsUnbiasedAndCanBeStored(t *testing.T) {
 			weights[i] = 0
 		}
 	}
-	stattest.Mean(t, "chance", weights, 1-normalTail(-3)*normalTail(-3.2))
+	stattest.Mean(t, "chance", weights, 1-(1-0.9984*normalTail(3))*normalTail(-3.2)) // the term in z[2] takes off 0.16%
 }

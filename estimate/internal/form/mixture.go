@@ -24,7 +24,7 @@ type Mixture struct {
 // NewMixture gives each design point some components. One lies just beyond its planes,
 // and is nearly exact if the margin is made of them (Owen, Maximov and Chertkov,
 // "Importance sampling the union of rare events", 2019). Two are normals about it, which
-// allow for some curvature. If the margin has a model, one is its saddle point.
+// allow for some curvature. The rest are the saddle points of any models of the margin.
 func NewMixture(trained *transport.Map, points []Point) *Mixture {
 	// These are the shares of the map, of the design points by their chances and evenly,
 	// and of a normal about the origin. It reaches every way to fail in a few dimensions.
@@ -48,6 +48,9 @@ func NewMixture(trained *transport.Map, points []Point) *Mixture {
 			if mean, scale, ok := p.model.tilted(); ok {
 				own = append(own, newNormal(mean, scale))
 			}
+		}
+		if p.tilt != nil {
+			own = append(own, component{histogram: p.tilt})
 		}
 		add(evenShare/float64(len(points))+chanceShare*normalTail(p.distance)/chance, own...)
 	}

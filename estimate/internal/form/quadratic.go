@@ -15,6 +15,10 @@ type quadratic struct {
 	linear, curvature []float64 // the term is linear·z + curvature·z²/2
 }
 
+func (q *quadratic) term(i int, z float64) float64 {
+	return float64(z * (q.linear[i] + float64(q.curvature[i]*z/2)))
+}
+
 // foresees reports whether p has a model that comes close to the margin of a failure.
 func (p Point) foresees(z []float64, margin float64) bool {
 	const near = 0.1
@@ -24,7 +28,7 @@ func (p Point) foresees(z []float64, margin float64) bool {
 	}
 	sum := q.constant
 	for i, v := range z {
-		sum += float64(v * (q.linear[i] + float64(q.curvature[i]*v/2)))
+		sum += q.term(i, v)
 	}
 	return math.Abs(margin/p.slope-sum) < -near*sum
 }
@@ -49,7 +53,9 @@ func (s *Survey) shaped(p Point) Point {
 		q.linear[i] = gradient - float64(q.curvature[i]*z)
 		q.constant += float64(z * (float64(q.curvature[i]*z/2) - gradient))
 	}
-	p.model = q
+	if p.model = q; s.latestWasApart {
+		p.tilt = s.profile(p)
+	}
 	return p
 }
 
@@ -75,9 +81,9 @@ func (s *Survey) isFlat(p Point) bool {
 // exp(−λ·margin), for the λ at which the margin's mean is 0: the saddle point.
 func (q *quadratic) tilted() (mean, scale []float64, ok bool) {
 	// A score that the margin pulls both ways would have no variance at all.
-	const widest, greatestTilt = 5.0, 1000.0
+	const widest = 5.0
 	mean, scale = make([]float64, len(q.linear)), make([]float64, len(q.linear))
-	meanMargin := func(lambda float64) float64 {
+	ok = findTilt(func(lambda float64) float64 {
 		sum := q.constant
 		for i, c := range q.curvature {
 			variance := 1 / max(1+float64(lambda*c), 1/(widest*widest))
@@ -85,16 +91,24 @@ func (q *quadratic) tilted() (mean, scale []float64, ok bool) {
 			sum += float64(q.linear[i]*mean[i]) + float64(c*(float64(mean[i]*mean[i])+variance)/2)
 		}
 		return sum
+	})
+	return mean, scale, ok
+}
+
+// findTilt calls meanMargin, last of all with the λ at which it is 0. It reports false if
+// there is none.
+func findTilt(meanMargin func(lambda float64) float64) bool {
+	const greatest, halvings = 1000.0, 24
+	lo, hi := 0.0, greatest
+	if !(meanMargin(lo) > 0 && meanMargin(hi) < 0) {
+		return false
 	}
-	lo, hi := 0.0, greatestTilt
-	if ok = meanMargin(lo) > 0 && meanMargin(hi) < 0; ok {
-		for range 50 {
-			if middle := (lo + hi) / 2; meanMargin(middle) > 0 {
-				lo = middle
-			} else {
-				hi = middle
-			}
+	for range halvings {
+		if middle := (lo + hi) / 2; meanMargin(middle) > 0 {
+			lo = middle
+		} else {
+			hi = middle
 		}
 	}
-	return mean, scale, ok
+	return true
 }

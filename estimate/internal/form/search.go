@@ -24,6 +24,7 @@ type Point struct {
 	multipliers []float64
 	slope       float64    // of the margin across the plane; 0 if it only jumps
 	model       *quadratic // nil if the margin is flat, or has no shape to be found
+	tilt        *histogram // the saddle point of its profile, or nil
 }
 
 const (

@@ -33,8 +33,8 @@ const (
 	negligible = 28
 	// alike is the cosine of 45°, within which two design points are one way to fail.
 	alike = 0.7
-	// patience is how many searches in a row may find nothing new.
-	patience = 6
+	// patience is how many searches in a row may find no new way to fail.
+	patience = 4
 )
 
 // A Survey asks for points and is told their margins, of which NaN counts as safe.
@@ -51,6 +51,8 @@ type Survey struct {
 
 	points              []Point
 	explained           [][]plane // failures beyond all of one of these need no search
+	ways                int       // the points that were apart from all before them
+	profiles            int
 	latestWasApart, cut bool
 }
 
@@ -119,8 +121,8 @@ func (s *Survey) run(known []float64) {
 	}
 	s.latestWasApart = true
 	s.searchFrom(known)
-	for before := -1; before < len(s.points); {
-		before = len(s.points)
+	for before := -1; before < s.ways; {
+		before = s.ways
 		for _, spread := range spreads {
 			s.searchFrom(s.wideFailures(spread, count))
 		}
@@ -130,7 +132,7 @@ func (s *Survey) run(known []float64) {
 
 // searchFrom starts a search from each failure that the searches before it do not explain.
 func (s *Survey) searchFrom(failures []float64) {
-	// Where failures are everywhere, searches keep ending at the same points. They must
+	// Where failures are everywhere, searches keep ending at much the same points. They must
 	// leave something for the wider draws.
 	fruitless, until := 0, len(s.told)+int(s.budget)/len(spreads)/2
 	for start := range slices.Chunk(failures, s.dim) {
@@ -141,14 +143,17 @@ func (s *Survey) searchFrom(failures []float64) {
 			continue
 		}
 		p, ok := s.search(start)
-		switch isNew := ok && s.matters(p) && !s.knows(p); {
-		case s.budget == 0 || isNew && len(s.points) == mostPoints:
+		isNew := ok && s.matters(p) && !s.knows(p)
+		if s.budget == 0 || isNew && len(s.points) == mostPoints {
 			s.budget = 0
-		case isNew:
-			s.latestWasApart = s.isApart(p)
-			s.points, fruitless = append(s.points, s.shaped(p)), 0
-		default:
-			fruitless, s.latestWasApart = fruitless+1, false
+			return
+		}
+		fruitless++
+		if s.latestWasApart = isNew && s.isApart(p); s.latestWasApart {
+			fruitless, s.ways = 0, s.ways+1
+		}
+		if isNew {
+			s.points = append(s.points, s.shaped(p))
 		}
 	}
 }
