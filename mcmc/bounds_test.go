@@ -118,7 +118,7 @@ func TestPeriodicParameters(t *testing.T) {
 			m = mcmc.Metropolis{Proposal: mcmc.StudentT{}}
 		}
 		// The mean cosines are I₁(κ)/I₀(κ), from SciPy. The starts are opposite the mode.
-		for kappa, cosine := range map[float64]float64{0: 0, 25: 0.9797914534905159} {
+		for kappa, cosine := range map[float64]float64{0: 0, 2: 0.697774657964, 25: 0.979791453491} {
 			opt := briefly(m, circle)
 			opt.Periodic = []int{0}
 			r := must(mcmc.Run(t.Context(), vonMises(kappa, 0.05), []float64{-3.1}, opt))
@@ -127,7 +127,7 @@ func TestPeriodicParameters(t *testing.T) {
 			assertMean(t, r, "twice the angle", (1-2*cosine/max(kappa, 1))*min(kappa, 1), func(x []float64) float64 { return math.Cos(2 * (x[0] - 0.05)) })
 			assert.Equal(t, 1.0, slices.Min(r.Derive(func(x []float64) float64 { return indicator(circle.Contains(x)) })[0]))
 			assert.InDeltaSlice(t, r.Derive(vonMises(kappa, 0.05).LogProb)[0], r.LogProb()[0], 1e-9)
-			if s := r.Summary()[0]; kappa > 0 {
+			if s := r.Summary()[0]; kappa > 2 {
 				stattest.Near(t, "circular mean", s.Mean.Value, 0.05, s.Mean.StdErr)
 			}
 			assert.Equal(t, []int{0}, r.Periodic())
