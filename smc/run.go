@@ -33,7 +33,9 @@ func Run(ctx context.Context, logLike func(x []float64) float64, prior montecarl
 	j := &job{opt: opt, dim: prior.Dim(), name: "logLike", logLike: logLike, prior: prior}
 	return j.run(ctx, runFormat, func(settings checkpoint.Settings) (err error) {
 		j.chart, err = surveyPrior(prior, rng.NewStream(opt.Seed, math.MaxUint64), &j.opt)
-		settings.Add("Prior", prior)
+		if opt.Checkpoint.Path != "" {
+			settings.Add("Prior", prior)
+		}
 		return err
 	})
 }

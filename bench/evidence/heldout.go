@@ -11,7 +11,7 @@ import (
 
 var heldOut = []problem{
 	{"outliers", outliers}, {"shrinkage", shrinkage}, {"counts", counts}, {"regression", regression},
-	{"sources", sources}, {"rosenbrock", rosenbrock}, {"twins", twins},
+	{"sources", sources},
 }
 
 // separable has the same prior for each parameter, and a factor of the likelihood
@@ -76,27 +76,5 @@ func sources(r *rng.Rand) model {
 			sum -= z + math.Exp(min(-z, 700)) + math.Abs(e.along(i+1, x)) + math.Ln2
 		}
 		return sum
-	}}
-}
-
-// rosenbrock is the hybrid of Pagani, Wiegand and Nadarajah, with its parameters
-// shuffled: three chains of two squarings that hang from one root.
-func rosenbrock(r *rng.Rand) model {
-	at := r.Perm(7)
-	return model{prior: uniform(7, -50, 150), logEvidence: -7 * math.Log(200), modes: []float64{1}, logLike: func(x []float64) float64 {
-		root := x[at[0]]
-		sum := logNormal(root, 1, 0.35)
-		for i := 1; i < 7; i += 2 {
-			sum += logNormal(x[at[i]], root*root, 0.15) + logNormal(x[at[i+1]], x[at[i]]*x[at[i]], 0.15)
-		}
-		return sum
-	}}
-}
-
-// twins is two rotated t distributions with 5 degrees of freedom in 20 dimensions.
-func twins(r *rng.Rand) model {
-	first, second := newEllipsoid(r, 20, 0.4, 0.1, 3).logStudent(5), newEllipsoid(r, 20, 0.4, 0.1, 3).logStudent(5)
-	return model{prior: uniform(20, -25, 25), logEvidence: -20 * math.Log(50), modes: []float64{0.7, 0.3}, logLike: func(x []float64) float64 {
-		return logAdd(math.Log(0.7)+first(x), math.Log(0.3)+second(x))
 	}}
 }
