@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -325,16 +326,32 @@ func (f *fitter) aroundMisfit(a *sample, back pass, logDensity []float64) []floa
 
 // connect lends a label for each share. Those that are joined by a chain of
 // overlaps have the same, which is the index of one of them.
+//
+// The strongest overlaps are joined first. One that is slight beside both its
+// groups joins nothing, so that a few strays between two modes leave them apart.
 func (f *fitter) connect(w []float64, shares [][]float64) []int {
-	const apart = 0.01
-	group := f.upTo(len(shares))
-	for k := range shares {
+	const ofComponent, ofGroup = 0.01, 0.003
+	type link struct {
+		j, k   int
+		common float64
+	}
+	var links []link
+	group, masses := f.upTo(len(shares)), f.vector(len(shares))
+	for k, share := range shares {
+		masses[k] = simd.Dot(w, share)
 		for j := range k {
-			if from, to := group[k], group[j]; from != to && f.overlap(w, shares[k], shares[j]) > apart {
-				for i := range group {
-					if group[i] == from {
-						group[i] = to
-					}
+			if common := meanOfProduct(w, share, shares[j], f.Scratch); common > ofComponent*min(masses[j], masses[k]) {
+				links = append(links, link{j, k, common})
+			}
+		}
+	}
+	slices.SortStableFunc(links, func(a, b link) int { return cmp.Compare(b.common, a.common) })
+	for _, l := range links {
+		if from, to := group[l.k], group[l.j]; from != to && l.common > ofGroup*min(masses[from], masses[to]) {
+			masses[to] += masses[from]
+			for i := range group {
+				if group[i] == from {
+					group[i] = to
 				}
 			}
 		}
