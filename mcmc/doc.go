@@ -30,6 +30,12 @@
 // chains over machines. [RunState] samples a discrete state that moves change in
 // place, and a [FiniteChain] is given by its transition matrix.
 //
+// # After sampling
+//
+// [Result.Generate] simulates from each draw, and [Result.Lookup] finds a parameter by
+// name. [LOO], [WAIC] and [Compare] judge models by their predictions. [ReadCSV] and
+// [ReadStanCSV] make a Result of draws from elsewhere.
+//
 // # Diagnostics
 //
 // [RHat], [ESSBulk], [ESSTail], [MCSEMean] and the rest follow Vehtari, Gelman,
