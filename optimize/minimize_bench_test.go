@@ -35,3 +35,13 @@ func BenchmarkMinimizeEval(b *testing.B) {
 		b.Run(m.name, func(b *testing.B) { benchmarkEvals(b, m.method, rosenbrock10) })
 	}
 }
+
+func BenchmarkConstrainedEval(b *testing.B) {
+	g07 := testfunc.ConstrainedObjectives()[1]
+	opt := constrainedOptions(g07)
+	opt.MaxEvals = int64(b.N)
+	b.ReportAllocs()
+	if _, err := optimize.Minimize(b.Context(), g07.F, g07.Box, opt); err != nil {
+		b.Fatal(err)
+	}
+}

@@ -66,6 +66,7 @@ func (m *proposalMoves) walk(n int64) {
 // takeSteps takes a step for each threshold, unless the search ends.
 func (m *proposalMoves) takeSteps(thresholds, uniforms []float64) {
 	s := m.s
+	f, lent := s.Direct()
 	for _, threshold := range thresholds {
 		if s.Stop != "" {
 			return
@@ -73,22 +74,31 @@ func (m *proposalMoves) takeSteps(thresholds, uniforms []float64) {
 		x := m.x
 		trial, inside := m.trial[:len(x)], true
 		if m.proposal == nil {
-			lower, upper, u := s.Lower[:len(x)], s.Upper[:len(x)], uniforms[:len(x)]
+			lower, upper, u, lent := s.Lower[:len(x)], s.Upper[:len(x)], uniforms[:len(x)], lent[:len(x)]
 			for i, v := range x {
 				v += m.width * (2*u[i] - 1)
-				trial[i], inside = v, inside && lower[i] <= v && v <= upper[i]
+				trial[i], lent[i], inside = v, v, inside && lower[i] <= v && v <= upper[i]
 			}
 			uniforms = uniforms[len(x):]
 		} else {
 			threshold += m.propose(trial, x) // the Hastings factor
 			inside = s.Contains(trial)
+			copy(lent, trial)
 		}
 		if !inside {
 			m.miss(trial)
 			continue
 		}
 		m.misses = 0
-		y := s.EvalInside(trial)
+		var y float64
+		if f == nil {
+			y = s.EvalInside(m.trial)
+		} else if y = f(lent); s.Worker.Halted() {
+			s.Drop()
+			return
+		} else if !s.Ordinary(y) {
+			y = s.Attend(m.trial, y, nil)
+		}
 		// From an infeasible point every move is made, so as to find a way out.
 		if metropolis(y-s.Current, s.Temperature, threshold) || s.Current > math.MaxFloat64 {
 			m.x, m.trial, s.Current = m.trial, m.x, y

@@ -134,7 +134,7 @@ func (s *Search) evalInParallel(values []float64, points [][]float64, firstRow i
 		case status == dropped || s.Err != nil: // a single worker would have stopped before this point
 			s.Dropped++
 		case !s.Ordinary(values[i]):
-			values[i] = s.attend(points[i], values[i], s.Outputs(firstRow+i))
+			values[i] = s.Attend(points[i], values[i], s.Outputs(firstRow+i))
 		}
 	}
 	s.Fail(err)

@@ -131,14 +131,7 @@ func (s *Search) EvalInside(x []float64) float64 {
 		return s.evalFirst(s.single[:], 0)
 	}
 	lent := s.lent[0][:len(x)]
-	switch len(x) { // a call of copy would be much of the cheapest steps
-	case 1:
-		lent[0] = x[0]
-	case 2:
-		lent[0], lent[1] = x[0], x[1]
-	default:
-		copy(lent, x)
-	}
+	copy(lent, x)
 	y := s.sign * s.problem.F(lent)
 	if s.Worker.Halted() {
 		s.Drop()
@@ -147,7 +140,17 @@ func (s *Search) EvalInside(x []float64) float64 {
 	if s.Ordinary(y) {
 		return y
 	}
-	return s.attend(x, y, nil)
+	return s.Attend(x, y, nil)
+}
+
+// Direct is for the cheapest walks, to which a call of EvalInside adds a fifth. If
+// f is not nil, an evaluation is to write the point to lent, to call f on that, to
+// Drop the value if the worker has halted, and to Attend to it unless it is Ordinary.
+func (s *Search) Direct() (f func([]float64) float64, lent []float64) {
+	if s.plain && !s.watched && s.sign > 0 {
+		f = s.problem.F
+	}
+	return f, s.lent[0]
 }
 
 // evalFirst evaluates the first of some points, as the given row of a batch, with
@@ -173,12 +176,12 @@ func (s *Search) evalFirst(points [][]float64, row int) float64 {
 	if s.Ordinary(y) {
 		return y
 	}
-	return s.attend(x, y, outputs)
+	return s.Attend(x, y, outputs)
 }
 
-// attend follows an evaluation that was not ordinary, and returns y as methods
+// Attend follows an evaluation that was not ordinary, and returns y as methods
 // are to see it.
-func (s *Search) attend(x []float64, y float64, outputs []float64) float64 {
+func (s *Search) Attend(x []float64, y float64, outputs []float64) float64 {
 	if y == -infinity {
 		s.Fail(fmt.Errorf("%w: the function is %v at %v, so it has no optimum", montecarlo.ErrNotFinite, s.sign*y, s.Expand(s.lent[0], x)))
 	}
