@@ -25,6 +25,7 @@ func constrainedOptions(p testfunc.Constrained) optimize.Options {
 }
 
 func TestEveryMethodSolvesThePublishedProblems(t *testing.T) {
+	skipIfShort(t)
 	forEveryMethod(t, func(t *testing.T, method optimize.Method) {
 		for _, p := range testfunc.ConstrainedObjectives() {
 			opt := constrainedOptions(p)
@@ -45,6 +46,7 @@ func TestEveryMethodSolvesThePublishedProblems(t *testing.T) {
 
 // Each least value follows from Lagrange's conditions, or by enumeration.
 func TestAwkwardConstraints(t *testing.T) {
+	skipIfShort(t)
 	sum, squares := floats.Sum, func(x []float64) float64 { return floats.Dot(x, x) }
 	ball := func(scale, radius float64) functions {
 		return functions{func(x []float64) float64 { return scale * (squares(x) - radius*radius) }}
@@ -169,6 +171,7 @@ func TestNoPointOfAGridIsEvaluatedTwice(t *testing.T) {
 }
 
 func TestADeadSimulatorEndsTheSearch(t *testing.T) {
+	skipIfShort(t)
 	box := montecarlo.Cube(2, -10, 10)
 	forEveryMethod(t, func(t *testing.T, method optimize.Method) {
 		for _, life := range []int{0, 500} {

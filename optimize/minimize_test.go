@@ -34,6 +34,12 @@ func forEveryMethod(t *testing.T, test func(t *testing.T, method optimize.Method
 	}
 }
 
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("makes many searches")
+	}
+}
+
 // bowlAt returns the squared distance from a point.
 func bowlAt(centre ...float64) func([]float64) float64 {
 	return func(x []float64) (sum float64) {

@@ -46,6 +46,7 @@ func circuitFit() func(x []float64) float64 {
 
 // Every least value is 0.
 func TestMinimizeOnAnyScale(t *testing.T) {
+	skipIfShort(t)
 	plane := montecarlo.Cube(2, -plusInf, plusInf)
 	for name, c := range map[string]struct {
 		f     func([]float64) float64
@@ -96,6 +97,7 @@ func TestNoisyJobsWarnOfNoMinimum(t *testing.T) {
 }
 
 func TestAnnealersMeetNoToleranceWhileHot(t *testing.T) {
+	skipIfShort(t)
 	for _, method := range []optimize.Method{optimize.Anneal{}, optimize.SimplexAnneal{}} {
 		opt := optimize.Options{Method: method, AbsTol: 1e-8, MaxEvals: 200_000, Patience: 1000, NoFinalCheck: true}
 		sphere, box := bowlAt(make([]float64, 10)...), montecarlo.Cube(10, -5, 5)
@@ -113,6 +115,7 @@ func TestAnnealersMeetNoToleranceWhileHot(t *testing.T) {
 }
 
 func TestMinimizeWarnsOfNoMinimum(t *testing.T) {
+	skipIfShort(t)
 	line := montecarlo.Cube(1, -plusInf, plusInf)
 	forEveryMethod(t, func(t *testing.T, method optimize.Method) {
 		for _, f := range []func(x []float64) float64{
@@ -191,6 +194,7 @@ func TestAFunctionMayWriteToItsArgument(t *testing.T) {
 
 // The mean is least where x is the target, in a basin that is quadratic in x or in its logarithm.
 func TestNoisyJobsOnAnyScale(t *testing.T) {
+	skipIfShort(t)
 	plane := montecarlo.Cube(2, -plusInf, plusInf)
 	for name, c := range map[string]struct {
 		box           montecarlo.Box
