@@ -98,6 +98,15 @@ func ExampleMiser() {
 
 func peak(x []float64) float64 { return math.Exp(-100*floats.Dot(x, x)) * 1e4 }
 
+// Singular faces and power tails need no preparation. This integral is π/sin(π/10).
+func ExampleRun_singular() {
+	f := integrate.Func(func(x []float64) float64 { return math.Pow(x[0], -0.9) / (1 + x[0]) })
+	res, err := integrate.Run(context.Background(), f, montecarlo.Cube(1, 0, math.Inf(1)), integrate.Options{RelTol: 1e-7})
+	check(err)
+	fmt.Printf("%.4f\n", res.Value)
+	// Output: 10.1664
+}
+
 func ExampleVegas() {
 	res, err := integrate.Run(context.Background(), integrate.Func(peak), montecarlo.Cube(4, -1, 1), integrate.Options{Method: integrate.Vegas{}})
 	check(err)

@@ -34,8 +34,12 @@ type Shape struct {
 }
 
 // Plain reports whether the axis keeps its plain map.
-func (c *Change) Plain() bool {
-	return c.Extra == [2]float64{} && c.Shift == 0 && len(c.Grading) == 0 && !c.Ends[0].Noisy && !c.Ends[1].Noisy
+func (ch *Change) Plain() bool {
+	return ch.Extra == [2]float64{} && ch.Shift == 0 && len(ch.Grading) == 0 && !ch.Ends[0].Noisy && !ch.Ends[1].Noisy
+}
+
+func (ch *Change) fades() bool {
+	return ch.Ends[0].Fades || ch.Ends[1].Fades || ch.Hole[0] < ch.Hole[1]
 }
 
 // An End is what is known of the integrand toward one limit of an axis.
@@ -52,8 +56,6 @@ type End struct {
 
 // MaxDepth is the log odds that points keep within, far from underflow.
 const MaxDepth = 600
-
-func (c *Change) fades() bool { return c.Ends[0].Fades || c.Ends[1].Fades || c.Hole[0] < c.Hole[1] }
 
 // nearEnd is the log odds beyond which rounding a point moves it noticeably.
 const nearEnd = 8

@@ -112,6 +112,9 @@ func Run(d *domain.Domain, x, values []float64, opt Options) (Result, error) {
 	for k, l := range s.lines {
 		s.Changes[k] = l.axis.Change
 	}
+	if known := s.Bias <= 1; !known {
+		s.Bias = 1
+	}
 	return s.Result, s.err
 }
 
