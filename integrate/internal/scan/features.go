@@ -145,7 +145,7 @@ func (s *scanner) grade() {
 	// The moves start from the highest narrow peak, if any, or the values could underflow.
 	features, from := make([][]feature, len(s.lines)), make([]feature, len(s.lines))
 	for k, l := range s.lines {
-		if from[k] = (feature{at: l.baseAt, width: nudge / peakNudge}); l.mass == 0 || !l.hasLadder || !l.peaks {
+		if from[k] = (feature{at: l.baseAt}); l.mass == 0 || !l.hasLadder || !l.peaks {
 			continue
 		}
 		l.findHole(&s.Findings)
@@ -213,9 +213,12 @@ func (l *line) judgePole(f feature, nearest float64, found *Findings) {
 // stays reports whether a feature of line k is also on a line that is moved aside.
 func (s *scanner) stays(k int, f feature, from []feature) bool {
 	var x []float64
-	aside := make([]float64, len(from))
+	aside, nudge := make([]float64, len(from)), ridgeNudge
+	if f.step {
+		nudge = stepNudge
+	}
 	for i, start := range from {
-		aside[i] = start.at + peakNudge*start.width*math.Copysign(1+s.random.Float64(), s.random.Float64()-0.5)
+		aside[i] = start.at + cmp.Or(peakNudge*start.width, nudge)*math.Copysign(1+s.random.Float64(), s.random.Float64()-0.5)
 	}
 	for _, offset := range []float64{-1, 0, 1, 3} {
 		x = s.point(x, func(i int) float64 {

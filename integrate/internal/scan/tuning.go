@@ -88,9 +88,11 @@ const (
 	poleNear, poleFar, leastExponent = 1e-7, 1e-4, 0.2
 	// The grading about peaks reaches this far, in all; that about each step, less.
 	peakReach, stepReach = 1.0 / 8, 1.0 / 64
-	// nudge is how far the base point moves, to see if a feature stays where it is: at
-	// least this far, or so many half-widths of a narrow peak. It does so several times.
-	nudge, peakNudge, nudges = 0.03, 1.5, 2
+	// The base point moves several times, to see if a feature stays where it is. It
+	// moves by so many half-widths of an axis's narrow peak. On other axes it moves a
+	// little for a step, and far enough for a curved ridge to bend away for a peak.
+	nudges, peakNudge     = 2, 1.5
+	stepNudge, ridgeNudge = 0.03, 0.15
 )
 
 // Rounding noise. Over the two steps, a relative error from about 1e-7 to 1e-3 shows,
