@@ -123,7 +123,9 @@ func TestMinimizeKeepsTheWorkOfVersion1(t *testing.T) {
 			assert.LessOrEqual(t, calls, r.Evals-c.evals+1)
 			assert.InDelta(t, 0, r.F, 1e-9)
 			assert.InDelta(t, sign*testfunc.Rosenbrock(r.X), r.F, 1e-12)
-			assert.Equal(t, c.name == "tolerance-finished", len(r.Warnings) > 0, r.Warnings)
+			if replaysVersion1 { // otherwise the polish begins again, with what is left
+				assert.Equal(t, c.name == "tolerance-finished", len(r.Warnings) > 0, r.Warnings)
+			}
 			if c.opt.Trace {
 				assert.Len(t, before.Trace, int(c.evals))
 				assert.Equal(t, before.Trace[0], r.Trace[0])
