@@ -38,15 +38,15 @@ func (t *Trainer) fit(polish bool) {
 		simd.Add(q.logTarget, q.logTarget, logBase)
 		simd.Sub(q.logMeasure, q.logMeasure, logBase)
 	}
-	comparable := len(last.components) > 0 && !last.normal && slices.Equal(last.origins, t.model.origins)
-	if polish && comparable && t.misfit < closeEnough && t.efficiency > 0.6 && t.scouts == 0 && t.rounds > 1 {
+	sameFrame := len(last.components) > 0 && !last.normal && slices.Equal(last.origins, t.model.origins)
+	if polish && sameFrame && t.misfit < closeEnough && t.efficiency > 0.6 && t.scouts == 0 && t.rounds > 1 {
 		t.model.components, t.misfit = f.polish(last.components, &all, &q)
 		return
 	}
 	shares := append(s.list(1)[:0], s.filled(p.len(), 1))
 	if len(last.components) > 1 {
 		view := all.points
-		if !comparable {
+		if !sameFrame {
 			view = last.view(p.x, s)
 		}
 		shares, _ = responsibilities(last.components, view, s)
@@ -66,7 +66,7 @@ func (t *Trainer) fit(polish bool) {
 	t.polish(&f, &all, &q)
 	// A new fit may be worse than the last, if that came from many points or from
 	// the curvature at the peaks.
-	if comparable && t.efficiency > efficientEnough {
+	if sameFrame && t.efficiency > efficientEnough {
 		if misfit := f.misfit(last.components, &q); misfit < t.misfit {
 			t.model.components, t.misfit = last.components, misfit
 		}

@@ -94,9 +94,9 @@ func (f *fitter) polish(components []*component, all *sample, q *quadrature) ([]
 	fit := newPolisher(f, polished, q)
 	for last := math.Inf(1); ; {
 		groups := 0
-		for first, end := 0, 0; first < len(polished); first = end {
-			size := polished[first].freedom()
-			for end = first + 1; end < len(polished); end++ {
+		for first := 0; first < len(polished); {
+			size, end := polished[first].freedom(), first+1
+			for ; end < len(polished); end++ {
 				more := size + polished[end].freedom()
 				if more > mostPolished || more > mostPolished/4 && region[order[end]] != region[order[first]] {
 					break
@@ -106,7 +106,7 @@ func (f *fitter) polish(components []*component, all *sample, q *quadrature) ([]
 			if size <= mostInComponent {
 				fit.adjust(first, end, size)
 			}
-			groups++
+			first, groups = end, groups+1
 		}
 		// Groups that overlap take several sweeps, which pay only near an exact fit.
 		loss := q.divergence(logSumExp(fit.logDensities, q.n, f.Scratch), f.Scratch)
