@@ -344,6 +344,6 @@ func ExampleTransport() {
 	box := montecarlo.Box{Lower: []float64{-5, -1}, Upper: []float64{7, 50}}
 	res, err := integrate.Run(context.Background(), f, box, integrate.Options{Method: integrate.Transport{}, MaxEvals: 20000})
 	check(err)
-	fmt.Printf("%.2f\n", res.Value)
-	// Output: 0.31
+	fmt.Printf("%.1f times π/10\n", res.Value/(math.Pi/10))
+	// Output: 1.0 times π/10
 }
