@@ -6,8 +6,11 @@
 //   - [github.com/montecarlo/montecarlo/qmc]: low-discrepancy points.
 //   - [github.com/montecarlo/montecarlo/integrate]: integrals in many dimensions.
 //   - [github.com/montecarlo/montecarlo/mcmc]: Markov chains and their diagnostics.
-//   - [github.com/montecarlo/montecarlo/optimize]: global, discrete and noisy optimization.
-//   - [github.com/montecarlo/montecarlo/estimate]: simulation, error propagation, the bootstrap and tests.
+//   - [github.com/montecarlo/montecarlo/model]: Bayesian models with named, constrained parameters.
+//   - [github.com/montecarlo/montecarlo/ad]: gradients by automatic differentiation.
+//   - [github.com/montecarlo/montecarlo/smc]: the evidence for a model, and particle filters.
+//   - [github.com/montecarlo/montecarlo/optimize]: global, constrained, discrete and noisy optimization.
+//   - [github.com/montecarlo/montecarlo/estimate]: simulation, rare events, tails, sensitivity, the bootstrap and tests.
 //   - [github.com/montecarlo/montecarlo/mcplot]: pictures.
 //   - [github.com/montecarlo/montecarlo/progress]: a progress bar.
 //

@@ -5,6 +5,7 @@
 //   - Does the model reproduce the data? [Predictive].
 //   - How fast does an integral converge, and where did it look? [Convergence]
 //     and [VegasGrid].
+//   - Which inputs matter? [Tornado].
 //   - How even are the points? [Points].
 //   - How did a search go? [Annealing] and [Tour].
 //

@@ -123,13 +123,13 @@ func printSpeeds(chosen *regexp.Regexp, rounds int, ours, peers []contender) {
 	for _, c := range all {
 		header = append(header, c.name)
 	}
-	printHeader(append(header, "Goal")...)
+	printHeader(header...)
 	for _, row := range rows {
-		if !chosen.MatchString(row.work) {
+		if !chosen.MatchString(row) {
 			continue
 		}
-		cells, fastest := []string{row.work}, math.Inf(1)
-		for i, t := range medians(all, row.work, rounds) {
+		cells, fastest := []string{row}, math.Inf(1)
+		for i, t := range medians(all, row, rounds) {
 			cell := nanoseconds(t)
 			if i < len(peers) && t < fastest {
 				fastest = t
@@ -138,6 +138,6 @@ func printSpeeds(chosen *regexp.Regexp, rounds int, ours, peers []contender) {
 			}
 			cells = append(cells, cell)
 		}
-		printRow(append(cells, fmt.Sprintf("%gx", row.goal))...)
+		printRow(cells...)
 	}
 }

@@ -42,14 +42,10 @@ const (
 	bootstrap        = "BCa resample"
 )
 
-// rows gives each row the lead that we aim for over the fastest peer.
-var rows = []struct {
-	work string
-	goal float64
-}{
-	{fillUniform, 4}, {fillNormal, 4}, {fillExponential, 3}, {oneUniform, 1.5}, {oneNormal, 1.5},
-	{gamma, 3}, {beta, 3}, {poisson, 2}, {binomial, 2}, {twister, 3}, {sobol, 3},
-	{plain, 2.5}, {miser, 2.5}, {vegas, 2.5}, {auto, 2.5},
-	{shortMiser, 2.5}, {shortVegas, 2.5}, {shortAuto, 2.5}, {metropolis, 30},
-	{annealRosenbrock, 1.5}, {annealWiggly, 1.5}, {annealBooth, 1.5}, {bootstrap, 4},
+var rows = []string{
+	fillUniform, fillNormal, fillExponential, oneUniform, oneNormal,
+	gamma, beta, poisson, binomial, twister, sobol,
+	plain, miser, vegas, auto,
+	shortMiser, shortVegas, shortAuto, metropolis,
+	annealRosenbrock, annealWiggly, annealBooth, bootstrap,
 }
