@@ -22,7 +22,7 @@ var rows = map[string]int{
 	"internal/special": 2,
 	".":                3,
 	"internal/check":   4,
-	"sample":           5, "qmc": 5, "ad": 5, "progress": 5, "internal/run": 5, "internal/checkpoint": 5, "internal/moments": 5,
+	"sample":           5, "qmc": 5, "ad": 5, "progress": 5, "internal/run": 5, "internal/checkpoint": 5, "internal/moments": 5, "internal/cube": 5,
 	"internal/transport": 6,
 	"integrate":          7, "mcmc": 7, "optimize": 7, "estimate": 7, "smc": 7,
 	"mcplot": 8, "model": 8, "internal/testfunc": 8, "internal/stattest": 8, "internal/jobtest": 8,
