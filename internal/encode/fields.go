@@ -17,13 +17,16 @@ type field struct {
 // fields lists those of a struct type, with those of embedded structs in their
 // place. Of two with one key, the one that is embedded less deeply counts.
 func fields(t reflect.Type) []field {
-	all := appendFields(nil, t, nil)
+	all := appendFields(nil, t, nil, nil)
 	return slices.DeleteFunc(slices.Clone(all), func(f field) bool {
 		return slices.ContainsFunc(all, func(g field) bool { return g.key == f.key && len(g.index) < len(f.index) })
 	})
 }
 
-func appendFields(all []field, t reflect.Type, prefix []int) []field {
+func appendFields(all []field, t reflect.Type, prefix []int, outer []reflect.Type) []field {
+	if slices.Contains(outer, t) { // it embeds a pointer to itself
+		return all
+	}
 	for i := range t.NumField() {
 		f, index := t.Field(i), append(slices.Clip(prefix), i)
 		name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
@@ -34,7 +37,7 @@ func appendFields(all []field, t reflect.Type, prefix []int) []field {
 		switch {
 		case name == "-":
 		case f.Anonymous && name == "" && inner.Kind() == reflect.Struct:
-			all = appendFields(all, inner, index)
+			all = appendFields(all, inner, index, append(outer, t))
 		case f.IsExported():
 			all = append(all, field{cmp.Or(name, f.Name), index, options == "omitempty"})
 		}

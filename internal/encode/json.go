@@ -4,7 +4,10 @@
 // refuses, are the strings "NaN", "Infinity" and "-Infinity", as in the JSON
 // mapping of Protocol Buffers. It ignores the methods of the value that it is
 // given and of the structs embedded in it, so that those methods can call it.
-// The only tags that it knows are a name, "-" and omitempty.
+//
+// A field may be of a user's type, as the state of a discrete search is. Whatever
+// encoding/json can write or read is left to it. Only in a struct that it refuses,
+// and in the outermost, are tags limited to a name, "-" and omitempty.
 package encode
 
 import (
@@ -19,7 +22,7 @@ import (
 )
 
 // JSON returns the encoding of v.
-func JSON(v any) ([]byte, error) { return appendBare(nil, reflect.Indirect(reflect.ValueOf(v))) }
+func JSON(v any) ([]byte, error) { return appendBare(nil, reflect.Indirect(reflect.ValueOf(v)), 0) }
 
 // FromJSON sets *p from its encoding. As in encoding/json, keys match in any
 // case, unknown keys are skipped, and null leaves a number as it is.
@@ -57,14 +60,19 @@ func hasTextKeys(t reflect.Type) bool {
 	return t.Kind() == reflect.Map && t.Key().Kind() == reflect.String
 }
 
-func appendValue(b []byte, v reflect.Value) ([]byte, error) {
-	switch {
-	case v.CanAddr() && encodesItself(v.Addr().Type()):
-		return appendStandard(b, v.Addr().Interface())
-	case encodesItself(v.Type()):
-		return appendStandard(b, v.Interface())
+// maxDepth ends the descent into a value that points to itself.
+const maxDepth = 200
+
+func appendValue(b []byte, v reflect.Value, depth int) ([]byte, error) {
+	whole := v
+	if v.CanAddr() {
+		whole = v.Addr() // for methods on the pointer
 	}
-	return appendBare(b, v)
+	longer, err := appendStandard(b, whole.Interface())
+	if err == nil || encodesItself(whole.Type()) || depth == maxDepth {
+		return longer, err
+	}
+	return appendBare(b, v, depth+1)
 }
 
 func appendStandard(b []byte, v any) ([]byte, error) {
@@ -73,53 +81,53 @@ func appendStandard(b []byte, v any) ([]byte, error) {
 }
 
 // appendBare does not ask whether v has a method of its own.
-func appendBare(b []byte, v reflect.Value) (_ []byte, err error) {
+func appendBare(b []byte, v reflect.Value, depth int) (_ []byte, err error) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Invalid, (kind == reflect.Pointer || kind == reflect.Interface || kind == reflect.Slice || kind == reflect.Map) && v.IsNil():
 		return append(b, "null"...), nil
 	case kind == reflect.Pointer || kind == reflect.Interface:
-		return appendValue(b, v.Elem())
+		return appendValue(b, v.Elem(), depth)
 	case v.CanFloat():
 		if name, ok := special(v.Float()); ok {
 			return appendStandard(b, name)
 		}
 	case kind == reflect.Struct:
-		return appendObject(b, members(v))
+		return appendObject(b, members(v), depth)
 	case hasTextKeys(v.Type()):
 		var entries []member
 		for key, value := range v.Seq2() {
 			entries = append(entries, member{key.String(), value})
 		}
 		slices.SortFunc(entries, func(a, b member) int { return strings.Compare(a.key, b.key) })
-		return appendObject(b, entries)
+		return appendObject(b, entries, depth)
 	case kind == reflect.Array || kind == reflect.Slice && !isBytes(v.Type()):
 		b = append(b, '[')
 		for i := 0; i < v.Len() && err == nil; i++ {
 			if i > 0 {
 				b = append(b, ',')
 			}
-			b, err = appendValue(b, v.Index(i))
+			b, err = appendValue(b, v.Index(i), depth)
 		}
 		return append(b, ']'), err
 	}
 	return appendStandard(b, v.Interface())
 }
 
-func appendObject(b []byte, entries []member) (_ []byte, err error) {
+func appendObject(b []byte, entries []member, depth int) (_ []byte, err error) {
 	b = append(b, '{')
 	for i := 0; i < len(entries) && err == nil; i++ {
 		if i > 0 {
 			b = append(b, ',')
 		}
 		b, _ = appendStandard(b, entries[i].key) // a string always has an encoding
-		b, err = appendValue(append(b, ':'), entries[i].value)
+		b, err = appendValue(append(b, ':'), entries[i].value, depth)
 	}
 	return append(b, '}'), err
 }
 
 func decodeValue(data []byte, v reflect.Value) error {
-	if decodesItself(v.Type()) {
-		return json.Unmarshal(data, v.Addr().Interface())
+	if err := json.Unmarshal(data, v.Addr().Interface()); err == nil || decodesItself(v.Type()) {
+		return err
 	}
 	return decodeBare(data, v)
 }
