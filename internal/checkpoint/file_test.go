@@ -30,9 +30,8 @@ func load(t *testing.T, path string, settings Settings, state func(*Codec)) *Fil
 func TestFileSavesAndResumes(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "a.ckpt")
-	for _, suffix := range []string{savingSuffix, lockSuffix} {
-		require.NoError(t, os.WriteFile(path+suffix, []byte("left by a killed run"), 0o600))
-	}
+	require.NoError(t, os.WriteFile(path+savingSuffix, []byte("left by a killed run"), 0o600))
+	require.NoError(t, os.WriteFile(path+lockSuffix, nil, 0o600)) // a lock file is always empty
 	state := filled()
 	f := load(t, path, seeded, state.code)
 	assert.False(t, f.Resumed())
@@ -160,4 +159,13 @@ func TestALockLastsAsLongAsItsProcess(t *testing.T) {
 	require.Error(t, child.Wait())
 	assert.FileExists(t, path+lockSuffix)
 	assert.True(t, load(t, path, nil, new(everything).code).Resumed())
+}
+
+func TestAUsersFileWithTheLocksNameIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "renv")
+	require.NoError(t, os.WriteFile(path+lockSuffix, []byte("packages"), 0o600))
+	load(t, path, nil, filled().code).Close()
+	data, err := os.ReadFile(path + lockSuffix)
+	require.NoError(t, err)
+	assert.Equal(t, "packages", string(data))
 }

@@ -71,10 +71,13 @@ func isAt(file *os.File, path string) bool {
 
 // release ignores errors, because a file that is left behind does no harm.
 func (l *lock) release() {
-	if runtime.GOOS == "windows" { // where a file that anyone has open cannot be removed
+	switch info, err := l.file.Stat(); {
+	case err != nil || info.Size() > 0: // a user's file that happens to have the name
+		_ = l.file.Close()
+	case runtime.GOOS == "windows": // where a file that anyone has open cannot be removed
 		_ = l.file.Close()
 		_ = os.Remove(l.path)
-	} else {
+	default:
 		if isAt(l.file, l.path) {
 			_ = os.Remove(l.path)
 		}
