@@ -29,11 +29,11 @@ func isLocal(path string) bool { return strings.Index(path, "://") <= 0 }
 // newDestination prepares a path on the launcher. Beside a local one it leaves
 // an empty file, by which a worker can tell that it has the same folder.
 func newDestination(path, job string) (destination, error) {
-	if !isLocal(path) {
-		return destination{path, job}, nil
-	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() || os.IsPathSeparator(path[len(path)-1]) {
 		return destination{}, invalid("path is %q, which is a folder: want the name of a file", path)
+	}
+	if !isLocal(path) {
+		return destination{path, job}, nil
 	}
 	path, err := filepath.Abs(path) // workers have another current folder
 	if err != nil {
@@ -70,13 +70,11 @@ func (d destination) replace(data []byte) error {
 	if err := d.checkShared(); err != nil {
 		return err
 	}
-	path, mode := d.Path, os.FileMode(0o666)
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
+	path, mode := followLinks(d.Path), os.FileMode(0o666)
+	old, missing := os.Lstat(path)
+	if missing == nil && !old.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a regular file", path)
-	} else if err == nil {
+	} else if missing == nil {
 		mode = old.Mode().Perm()
 	}
 	file, err := os.OpenFile(path+".saving-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
@@ -84,6 +82,9 @@ func (d destination) replace(data []byte) error {
 		return err
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
+	if missing == nil {
+		_ = file.Chmod(mode) // undoes the umask; some file systems have no modes
+	}
 	_, err = file.Write(data)
 	if err = errors.Join(err, file.Sync(), file.Close()); err != nil || data == nil {
 		return err
@@ -93,6 +94,22 @@ func (d destination) replace(data []byte) error {
 	}
 	_ = os.Remove(d.marker()) // an earlier attempt may have
 	return nil
+}
+
+// followLinks returns the file that path names, which need not exist yet.
+func followLinks(path string) string {
+	const mostLinks = 40 // as in Linux
+	for range mostLinks {
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if dir, _ := filepath.Split(path); !filepath.IsAbs(target) {
+			target = dir + target // not cleaned: ".." after a link is not lexical
+		}
+		path = target
+	}
+	return path
 }
 
 type writeFn destination

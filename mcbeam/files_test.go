@@ -3,6 +3,7 @@ package mcbeam
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	_ "github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem/memfs"
@@ -44,4 +45,23 @@ func TestOutputGoesToBeamsOtherFileSystems(t *testing.T) {
 	require.NoError(t, job.Write("memfs://output"))
 	s.run()
 	assert.Equal(t, bits(must(estimate.Mean(t.Context(), exponential, opt))), bits(must(job.Read(t.Context(), "memfs://output"))))
+}
+
+func TestWritingKeepsALinkAndAMode(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs symbolic links and modes")
+	}
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.Symlink("target", "output"))
+	to := must(newDestination("output", "j"))
+	require.NoError(t, to.replace(smallOutput()))
+	require.NoError(t, os.Chmod("target", 0o666))
+	require.NoError(t, to.replace(smallOutput()))
+	assert.Equal(t, "target", must(os.Readlink("output")))
+	assert.Equal(t, os.FileMode(0o666), must(os.Stat("target")).Mode())
+}
+
+func TestAFolderOnAnotherFileSystemIsRefused(t *testing.T) {
+	_, err := newDestination("memfs://results/", "j")
+	assert.ErrorContains(t, err, "is a folder")
 }
