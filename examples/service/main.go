@@ -106,7 +106,7 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.log.Info("priced", "strike", req.strike, "result", res, "error", err)
 	// A job that ran out of time still has an estimate with a true error bar.
 	switch late := errors.Is(err, context.DeadlineExceeded); {
-	case late && res.Evals < 2, errors.Is(err, context.Canceled):
+	case late && res.Moments.Count() < 2, errors.Is(err, context.Canceled):
 		http.Error(w, "there was no time for an estimate", http.StatusServiceUnavailable)
 	case err != nil && !late:
 		http.Error(w, err.Error(), http.StatusInternalServerError)
