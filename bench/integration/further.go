@@ -16,20 +16,22 @@ var further = []family{
 		exact := quadrature(func(s float64) float64 { return math.Pow(s, float64(d-1)) * profile(s) }, 0, 0.5)
 		return func(x []float64) float64 { return profile(math.Sqrt(squaredDistance(x, centre))) }, float64(d) * ballVolume(d) * exact
 	}},
-	{"cusp", []int{2, 3, 6}, func(r random, d int) (integrand, float64) {
-		centre, k := r.vector(d, 0.2, 0.8), r.between(3, 12)
-		// exp(−kr) is a mixture of bumps, by Lévy's distribution.
-		exact := halfLine(func(t float64) float64 {
-			return k / (2 * math.SqrtPi * t * math.Sqrt(t)) * math.Exp(-k*k/(4*t)) * bump(centre, t)
-		})
-		return func(x []float64) float64 { return math.Exp(-k * math.Sqrt(squaredDistance(x, centre))) }, exact
-	}},
+	{"cusp", []int{2, 3, 6}, cusp},
 	{"call", []int{4, 16}, func(r random, d int) (integrand, float64) {
 		basket, sd := r.basket(d)
 		strike := math.Exp(sd * r.between(-1, 1.5))
 		z := -math.Log(strike) / sd
 		return func(x []float64) float64 { return max(basket(x)-strike, 0) }, math.Exp(sd*sd/2)*normalCDF(z+sd) - strike*normalCDF(z)
 	}},
+}
+
+func cusp(r random, d int) (integrand, float64) {
+	centre, k := r.vector(d, 0.2, 0.8), r.between(3, 12)
+	// exp(−kr) is a mixture of bumps, by Lévy's distribution.
+	exact := halfLine(func(t float64) float64 {
+		return k / (2 * math.SqrtPi * t * math.Sqrt(t)) * math.Exp(-k*k/(4*t)) * bump(centre, t)
+	})
+	return func(x []float64) float64 { return math.Exp(-k * math.Sqrt(squaredDistance(x, centre))) }, exact
 }
 
 // basket returns the geometric mean of some lognormal prices, and the standard

@@ -36,11 +36,12 @@ var methods = map[string]integrate.Method{
 }
 
 var sets = map[string][]row{
-	"standard": drawnRows(standard),
-	"further":  drawnRows(further),
-	"heldout":  drawnRows(heldOut),
-	"twelve":   fixedRows(testfunc.Integrals()),
-	"classics": fixedRows(classics()),
+	"standard":  drawnRows(standard),
+	"further":   drawnRows(further),
+	"heldout":   drawnRows(heldOut),
+	"blemished": drawnRows(blemished),
+	"twelve":    fixedRows(testfunc.Integrals()),
+	"classics":  fixedRows(classics()),
 }
 
 var (
