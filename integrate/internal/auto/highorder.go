@@ -136,6 +136,10 @@ func (h *highOrder) try(s *search) (*fit, error) {
 		return nil, err
 	}
 	f, spread, bias := &fit{pilot: newPilot(p)}, fitted.Spread, 0.0
+	h.fitter.NoteWorst()
+	for i, v := range p.Values {
+		fitted.Train.Note(i%s.Width, v-fitted.Train.Integral(i%s.Width))
+	}
 	for c := range s.Width {
 		spread = max(spread, fitted.Train.Relative(c, f.pilot.estimates[c].StdErr*math.Sqrt(float64(p.Len()))))
 		bias = max(bias, fitted.Train.Relative(c, fitted.Train.Floor(c, s.Left())))

@@ -1,9 +1,11 @@
 package rule
 
 import (
+	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/tensortrain"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
@@ -93,7 +95,16 @@ func (r *Rule) Explains(component int, spread float64) bool {
 // other rule's would.
 const crowded = 0x1p-8
 
-func (g *Surrogate) finish(s *Scratch, values []float64, width int) {
-	simd.Add(values, values, s.control[:len(values)])
-	s.mend(values, width, g.Integral)
+// finish lets the surrogate stand in for the integrand where its weighted value is slight.
+func (g *Surrogate) finish(s *Scratch, values []float64, width int) (dropped bool) {
+	if simd.Add(values, values, s.control[:len(values)]); check.AllFinite(values) {
+		return false
+	}
+	for i, v := range values {
+		c := i % width
+		if !check.Finite(v) && s.extreme[i/width] && g.Relative(c, math.Abs(g.Integral(c)-s.control[i])) < slightMass {
+			values[i], dropped = g.Integral(c), true
+		}
+	}
+	return dropped
 }

@@ -3,7 +3,6 @@ package rule
 import (
 	"slices"
 
-	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 )
 
@@ -14,7 +13,7 @@ type Warp interface {
 	// by the Jacobian. It must be safe for concurrent use.
 	Apply(s *Scratch, x, weights []float64)
 	// finish is [Rule.Finish].
-	finish(s *Scratch, values []float64, width int)
+	finish(s *Scratch, values []float64, width int) (dropped bool)
 	// kind returns the warp's key in warps.
 	kind() string
 	// code moves the warp, and checks it on loading.
@@ -22,32 +21,24 @@ type Warp interface {
 }
 
 // Finish completes the weighted values, width in a row, at the points that the
-// rule last made. It adds the control variate, if there is one.
-func (r *Rule) Finish(s *Scratch, values []float64, width int) {
-	if r.Warp != nil {
-		r.Warp.finish(s, values, width)
-	}
+// rule last made. It adds the control variate, if there is one. It replaces values
+// that are not finite at extreme points which carry little of the integral, and
+// reports whether there were any.
+func (r *Rule) Finish(s *Scratch, values []float64, width int) (dropped bool) {
+	return r.Warp != nil && r.Warp.finish(s, values, width)
 }
 
-// marks returns the flags that say which of n points are extreme.
+// marks returns the flags that say which of n points are extreme. A warp goes far
+// closer to faces and singularities than uniform points do, and the integrand's
+// arithmetic may fail there: 1/(1 − cos x) is infinite at 10⁻⁹.
 func (s *Scratch) marks(n int) []bool {
 	s.extreme = slices.Grow(s.extreme[:0], n)[:n]
 	return s.extreme
 }
 
-// mend replaces the values that are not finite at extreme points. A warp goes far
-// closer to faces and singularities than uniform points do, and the integrand's
-// arithmetic may fail there: 1/(1 − cos x) is infinite at 10⁻⁹.
-func (s *Scratch) mend(values []float64, width int, instead func(component int) float64) {
-	if check.AllFinite(values) {
-		return
-	}
-	for i, v := range values {
-		if !check.Finite(v) && s.extreme[i/width] {
-			values[i] = instead(i % width)
-		}
-	}
-}
+// slightMass is the share of an integral that failures of arithmetic may hide.
+// Beyond it the integrand matters there, and they are errors.
+const slightMass = 0x1p-6
 
 // OnFace reports whether a point is so near to a face of the unit cube that uniform
 // points seldom come there.

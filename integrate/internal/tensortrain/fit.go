@@ -105,6 +105,42 @@ func (f *Fitter) Finished() bool { return f.finished }
 // Fit returns the latest surrogate, unless an earlier one was clearly better.
 func (f *Fitter) Fit() Fit { return f.best }
 
+// NoteWorst has the surrogate of Fit note its residuals at the worst points so far,
+// and at those that the fit started from.
+func (f *Fitter) NoteWorst() {
+	t := f.best.Train
+	note := func(x, values []float64) {
+		weights, fitted := f.predict(t, x)
+		for i, v := range values {
+			t.Note(i%f.Width, weights[i/f.Width]*(v-fitted[i]))
+		}
+	}
+	for _, p := range f.worst {
+		note(p.x, p.values)
+	}
+	for first, n := 0, f.auditSize(t); first < n; first += rankBatch {
+		m := min(rankBatch, n-first)
+		note(f.X[first*f.Dim:][:m*f.Dim], f.Values[first*f.Width:][:m*f.Width])
+	}
+}
+
+// predict returns the weights of some points and a surrogate's values there, which
+// are 0 if it is nil. They are valid until the next call.
+func (f *Fitter) predict(t *Train, x []float64) (weights, fitted []float64) {
+	n := len(x) / f.Dim
+	f.powers = resized(f.powers, n*(f.Width+1))
+	weights, fitted = f.powers[:n], f.powers[n:]
+	if t != nil {
+		t.Evaluate(&f.scratch, x, weights, fitted)
+		return weights, fitted
+	}
+	clear(fitted)
+	for i := range weights {
+		weights[i] = 1
+	}
+	return weights, fitted
+}
+
 func (f *Fitter) affords(evals int) bool { return f.evals+int64(evals+f.Checks) <= f.limit }
 
 // Step raises the ranks and refines the panels, without taking Evals past the
@@ -260,9 +296,11 @@ func (f *Fitter) checkSuspects() error {
 // audit measures the surrogate at the points that the fit started from. Once the
 // rest is fitted, even the far flank of a peak stands out among them.
 func (f *Fitter) audit() (miss, spread float64) {
-	n := min(len(f.X)/f.Dim, int(auditWork/(1+f.train.Cost())))
+	n := f.auditSize(f.train)
 	return f.rank(f.X[:n*f.Dim], f.Values[:n*f.Width])
 }
+
+func (f *Fitter) auditSize(t *Train) int { return min(len(f.X)/f.Dim, int(auditWork/(1+t.Cost()))) }
 
 // rank adds points to the worst, keeps those that still are, and returns the
 // mean and the root mean square of the new ones' errors.
@@ -283,18 +321,8 @@ func (f *Fitter) rank(x, values []float64) (mean, spread float64) {
 // admit puts points in their places among the worst, and returns the sum and the
 // norm of their errors.
 func (f *Fitter) admit(x, values []float64) (sum, norm float64) {
-	n := len(x) / f.Dim
-	f.powers = resized(f.powers, n*(f.Width+1))
-	weights, fitted := f.powers[:n], f.powers[n:]
-	if f.train != nil {
-		f.train.Evaluate(&f.scratch, x, weights, fitted)
-	} else {
-		clear(fitted)
-	}
+	weights, fitted := f.predict(f.train, x)
 	for i, w := range weights {
-		if f.train == nil {
-			w = 1
-		}
 		var p point
 		for c, size := range f.sizes {
 			if miss := w * ratio(math.Abs(values[i*f.Width+c]-fitted[i*f.Width+c]), size); miss > p.miss {

@@ -18,7 +18,7 @@ import (
 )
 
 // A Train is a fitted surrogate, with the density from which to sample what it
-// leaves of the function. It is never changed once it is made.
+// leaves of the function. It is never changed once points are drawn for an estimate.
 type Train struct {
 	axes  []axis
 	sizes []float64 // the integral of each component's magnitude, roughly
@@ -26,7 +26,8 @@ type Train struct {
 	// from rounding, and from faces that the pieces could come no closer to. The
 	// second is the spread expected of pieces that hold a step or a singularity.
 	bias, roughness float64
-	spread          float64 // see [Fit]
+	spread          float64   // see [Fit]
+	worst           []float64 // the largest weighted residual of each component that training met
 
 	integrals  []float64
 	rank       int // the most columns of any matrix
@@ -87,8 +88,16 @@ func (g *guide) find(v float64) int {
 func (t *Train) Integral(component int) float64 { return t.integrals[component] }
 
 // Floor returns the least standard error of a component's estimate from n points.
+//
+// A place that n points all miss has a chance of a few in n at most. So the error
+// is at least what one of them would add, had it met the worst that training did.
 func (t *Train) Floor(component int, n int64) float64 {
-	return t.sizes[component] * (t.bias + t.roughness/math.Sqrt(float64(n)))
+	return max(t.sizes[component]*(t.bias+t.roughness/math.Sqrt(float64(n))), t.worst[component]/float64(n))
+}
+
+// Note records a weighted residual of a component that training met.
+func (t *Train) Note(component int, residual float64) {
+	t.worst[component] = max(t.worst[component], math.Abs(residual))
 }
 
 // Relative returns an amount of a component as a share of its magnitude's integral.
@@ -99,8 +108,9 @@ func (t *Train) Relative(component int, amount float64) float64 {
 // Expected reports whether the surrogate is a close one, and left a component's
 // residuals about the spread that it was found to. A few points may then carry
 // their variance, and yet be no sign of a feature that was missed.
+// It expects nothing of a component that was 0 wherever training looked.
 func (t *Train) Expected(component int, spread float64) bool {
-	return t.spread < closeFit && t.Relative(component, spread) <= spreadRange*max(t.spread, t.roughness, Target)
+	return t.sizes[component] > 0 && t.spread < closeFit && t.Relative(component, spread) <= spreadRange*max(t.spread, t.roughness, Target)
 }
 
 // Cost returns the mean number of coefficients that are read at a point.
@@ -140,7 +150,7 @@ func (t *Train) prepare(floats *arena[float64]) bool {
 		a.levels.set(levels)
 		t.integrals, t.rank, t.mostPieces = next, max(t.rank, a.columns), max(t.mostPieces, len(a.pieces))
 	}
-	return check.AllFinite(t.integrals) && check.AllFinite(t.sizes) && check.Finite(t.bias+t.roughness)
+	return check.AllFinite(t.integrals) && check.AllFinite(t.sizes) && check.AllFinite(t.worst) && check.Finite(t.bias+t.roughness)
 }
 
 // addIntegral adds to dst the product of a row vector and the piece's integral.
@@ -174,10 +184,11 @@ func (t *Train) Code(c *checkpoint.Codec, dim, width int) {
 		rows = a.columns
 	})
 	checkpoint.Slice(c, &t.sizes, c.Float)
+	checkpoint.Slice(c, &t.worst, c.Float)
 	c.Float(&t.bias)
 	c.Float(&t.roughness)
 	c.Float(&t.spread)
-	if c.Check(len(t.axes) == dim && rows == width && len(t.sizes) == width, "a surrogate has the wrong shape") && c.Loading() {
+	if c.Check(len(t.axes) == dim && rows == width && len(t.sizes) == width && len(t.worst) == width, "a surrogate has the wrong shape") && c.Loading() {
 		c.Check(t.prepare(new(arena[float64])), "a surrogate is impossible")
 	}
 }

@@ -61,7 +61,8 @@ func ratio(a, b float64) float64 {
 // freeze returns the surrogate as of the last call of weigh, less the terms that
 // add under the tolerance to it, or nil if it is not finite.
 func (f *Fitter) freeze(tolerance float64) *Train {
-	t := &Train{axes: make([]axis, f.Dim), sizes: make([]float64, f.Width), bias: rounding * math.Sqrt(float64(f.Dim+2))}
+	t := &Train{axes: make([]axis, f.Dim), bias: rounding * math.Sqrt(float64(f.Dim+2))}
+	t.sizes, t.worst = f.memory.floats.make(f.Width), f.memory.floats.make(f.Width)
 	for k, panels := range f.panels {
 		a := &t.axes[k]
 		a.rows, a.columns, a.pieces = len(f.left[k]), len(f.left[k+1]), f.memory.pieces.make(len(panels))
