@@ -9,6 +9,7 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/domain"
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/cube"
 	"github.com/montecarlo/montecarlo/internal/simd"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -68,7 +69,7 @@ func expect(ctx context.Context, f Integrand, e *expectation, dim int, opt Optio
 	if dim < 1 || dim > MaxDim {
 		return failure(pkg.Invalid("the distribution has %d dimensions, want 1 to %d", dim, MaxDim))
 	}
-	q := quantileOf(e.sampler)
+	q := cube.Of(e.sampler)
 	return runJob(ctx, opt, func(opt Options) (*job, error) {
 		if q != nil && !drawsPoints(opt.Method) {
 			return newBoxJob(fromCube{f, q}, montecarlo.Cube(dim, 0, 1), opt)
