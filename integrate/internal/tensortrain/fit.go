@@ -273,7 +273,7 @@ func (f *Fitter) checkSuspects() error {
 					most, x[k] = v, p.nodes[i%len(p.nodes)]
 				}
 			}
-			if p.upper-p.lower < narrowest.upper-narrowest.lower {
+			if p.reach() < narrowest.reach() {
 				narrowest = p
 			}
 		}

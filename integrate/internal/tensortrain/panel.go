@@ -27,6 +27,15 @@ func (p *panel) degree() int { return len(p.nodes) - 1 }
 
 func (p *panel) onFace() bool { return p.lower == 0 || p.upper == 1 }
 
+// reach orders panels by how closely they have closed in on something. Of the two
+// halves of a panel at a face, that at the face is a little wider, yet comes first.
+func (p *panel) reach() float64 {
+	if p.onFace() {
+		return 0.75 * (p.upper - p.lower)
+	}
+	return p.upper - p.lower
+}
+
 // singular reports whether the panel has closed in on a face, and is still rough.
 func (p *panel) singular() bool {
 	return p.onFace() && p.upper-p.lower < 0.25 && p.err > singularDecay*p.middle
