@@ -84,24 +84,6 @@ func (r Result) LogValue() slog.Value {
 	}{r.Estimate, r.Components, r.Evals, r.Stop, r.Warnings})
 }
 
-// MarshalJSON writes NaN and the infinities as [Result.MarshalJSON] does.
-func (s Snapshot) MarshalJSON() ([]byte, error) { return encode.JSON(s) }
-
-// UnmarshalJSON reads what MarshalJSON wrote.
-func (s *Snapshot) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, s) }
-
-// LogValue logs the fields as a group.
-func (s Snapshot) LogValue() slog.Value { return encode.LogValue(s) }
-
-// MarshalJSON writes NaN and the infinities as [Result.MarshalJSON] does.
-func (it Iteration) MarshalJSON() ([]byte, error) { return encode.JSON(it) }
-
-// UnmarshalJSON reads what MarshalJSON wrote.
-func (it *Iteration) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, it) }
-
-// LogValue logs the fields as a group.
-func (it Iteration) LogValue() slog.Value { return encode.LogValue(it) }
-
 // mapJSON is a Map's stored form, or nothing for the zero Map.
 type mapJSON struct {
 	Binary []byte `json:",omitempty"`

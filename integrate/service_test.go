@@ -23,8 +23,6 @@ func TestResultsEncode(t *testing.T) {
 	for _, res := range []integrate.Result{mustRun(t, integrate.Func(bump), unit(2), small(nil)), cancelled, vegas} {
 		assert.Equal(t, bits(res), bits(jobtest.Encodes(t, res)))
 	}
-	jobtest.Encodes(t, integrate.Snapshot{Estimate: cancelled.Estimate, Evals: 3})
-	jobtest.Encodes(t, vegas.Iterations[0])
 
 	var old integrate.Result // as the first release wrote it
 	require.NoError(t, json.Unmarshal([]byte(`{"Value":2,"Covariance":{},"Evals":5,"Map":{}}`), &old))
