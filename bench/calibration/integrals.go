@@ -17,11 +17,12 @@ import (
 var integralMethods = map[string]integrate.Method{
 	"Auto": nil, "Plain": integrate.Plain{}, "QMC": integrate.QMC{},
 	"Vegas": integrate.Vegas{}, "Miser": integrate.Miser{}, "Stratified": integrate.Stratified{},
+	"HighOrder": integrate.HighOrder{}, "Transport": integrate.Transport{},
 }
 
 func init() {
 	suites = append(suites, suite{
-		job: "integrals", defaults: []string{"Auto"}, named: []string{"Plain", "QMC", "Vegas", "Miser", "Stratified"},
+		job: "integrals", defaults: []string{"Auto"}, named: []string{"HighOrder", "Transport", "Plain", "QMC", "Vegas", "Miser", "Stratified"},
 		families: slices.Sorted(maps.Keys(integralFamilies)), solve: solveIntegral,
 	})
 }
@@ -32,8 +33,25 @@ type integral struct {
 	f     func(x []float64) float64
 	box   montecarlo.Box
 	exact float64
-	// near, if not nil, reports whether a point is in a feature that can be missed.
-	near func(x []float64) bool
+	// features are the parts that can be missed. support, if not nil, is where the
+	// integrand has its mass.
+	features []region
+	support  region
+}
+
+// A region reports whether it holds a point.
+type region func(x []float64) bool
+
+// cross returns the product of a region of n variables and one of the rest. Nil is all of space.
+func (a region) cross(b region, n int) region {
+	return func(x []float64) bool { return (a == nil || a(x[:n])) && (b == nil || b(x[n:])) }
+}
+
+// featureRadius is how many standard deviations from a peak a point has touched it.
+const featureRadius = 5
+
+func within(mean, sigma float64) region {
+	return func(x []float64) bool { return math.Abs(x[0]-mean) < featureRadius*sigma }
 }
 
 type integralDraw struct{ *rng.Rand }
@@ -56,8 +74,12 @@ func (a integral) times(b integral) integral {
 		f:   func(x []float64) float64 { return a.f(x[:n]) * b.f(x[n:]) },
 		box: montecarlo.Box{Lower: slices.Concat(a.box.Lower, b.box.Lower), Upper: slices.Concat(a.box.Upper, b.box.Upper)},
 	}
-	if a.near != nil || b.near != nil {
-		p.near = func(x []float64) bool { return (a.near == nil || a.near(x[:n])) && (b.near == nil || b.near(x[n:])) }
+	p.support = a.support.cross(b.support, n)
+	for _, f := range a.features {
+		p.features = append(p.features, f.cross(b.support, n))
+	}
+	for _, f := range b.features {
+		p.features = append(p.features, a.support.cross(f, n))
 	}
 	return p
 }
@@ -164,7 +186,52 @@ var integralFamilies = map[string]func(integralDraw) integral{
 			lo, hi = -m*r.between(1, 3), m*r.between(2, 3)
 		}
 		p := integralOn(lo, hi, 1+share, func(x float64) float64 { return normalBump(x, 0, 1) + share*normalBump(x, m, s) }, "N(0, 1) + N(%g, %g)", m, s)
-		p.near = func(x []float64) bool { return math.Abs(x[0]-m) < 5*s }
+		home, far := within(0, 1), within(m, s)
+		p.features, p.support = []region{far}, func(x []float64) bool { return home(x) || far(x) }
+		return p
+	}),
+	// The second peak differs from the first in every coordinate.
+	"far peaks": func(r integralDraw) integral {
+		dim, distance, share := 2+r.IntN(3), r.decades(0.8, 1.7), r.between(0.2, 1)
+		half := []float64{math.Inf(1), distance*r.between(1, 3) + 20}[r.IntN(2)]
+		peak := func(distance float64) (p integral) {
+			for k := range dim {
+				m, s := math.Copysign(distance*r.between(0.5, 1), r.between(-1, 1)), r.between(0.5, 2)
+				one := integralOn(-half, half, 1, func(x float64) float64 { return normalBump(x, m, s) }, "N(%.3g, %.3g)", m, s)
+				if one.support = within(m, s); k > 0 {
+					one = p.times(one)
+				}
+				p = one
+			}
+			return p
+		}
+		a, b := peak(0), peak(distance)
+		return integral{
+			name: a.name + " + " + b.name, box: a.box, exact: 1 + share, features: []region{a.support, b.support},
+			f: func(x []float64) float64 { return a.f(x) + share*b.f(x) },
+		}
+	},
+	// How singular a face or how slow a tail is depends on another variable.
+	"uneven face": integralProduct(func(r integralDraw) integral {
+		a, b, limit := r.between(0.1, 0.6), r.between(0.7, 2), float64(r.IntN(2))
+		p := integral{box: montecarlo.Box{Lower: []float64{0, a}, Upper: []float64{1, b}}, exact: math.Log(b / a)}
+		switch r.IntN(3) {
+		case 0:
+			p.name, p.f = "|x − limit|^(y−1)", func(x []float64) float64 { return math.Pow(math.Abs(x[0]-limit), x[1]-1) }
+		case 1:
+			p.box.Lower[0], p.box.Upper[0] = 1, math.Inf(1)
+			p.name, p.f = "x^(−y−1)", func(x []float64) float64 { return math.Pow(x[0], -x[1]-1) }
+		default:
+			at := r.between(a+0.1, b)
+			p.exact = (at-a)/a + 5*(b-at)
+			p.name, p.f = fmt.Sprintf("|x − limit|^%g for y < %g, else 5", a-1, at), func(x []float64) float64 {
+				if x[1] < at {
+					return math.Pow(math.Abs(x[0]-limit), a-1)
+				}
+				return 5
+			}
+		}
+		p.name += fmt.Sprintf(", limit %g, y in [%g, %g]", limit, a, b)
 		return p
 	}),
 	"step": integralProduct(func(r integralDraw) integral {
@@ -173,7 +240,9 @@ var integralFamilies = map[string]func(integralDraw) integral{
 			at, slope = 1-r.decades(-6, -2), 0
 		}
 		p := integralOn(0, 1, jump*(1-at)+slope/2, func(x float64) float64 { return slope*x + jump*math.Floor(x+1-at) }, "%g x + a step at %g", slope, at)
-		p.near = func(x []float64) bool { return x[0] > at }
+		if p.features = []region{func(x []float64) bool { return x[0] > at }}; slope == 0 {
+			p.support = p.features[0]
+		}
 		return p
 	}),
 	"wide box": func(r integralDraw) integral {
@@ -183,7 +252,7 @@ var integralFamilies = map[string]func(integralDraw) integral{
 		for k := range 1 + r.IntN(3) {
 			m := []float64{0, 0, half / 2, r.between(-half, half) / 4}[r.IntN(4)]
 			one := integralOn(-2*half, 2*half, 1, func(x float64) float64 { return normalBump(x, m, 1) }, "N(%g, 1)", m)
-			if one.near = func(x []float64) bool { return math.Abs(x[0]-m) < 5 }; k == 0 {
+			if one.features, one.support = []region{within(m, 1)}, within(m, 1); k == 0 {
 				p = one
 			} else {
 				p = p.times(one)
@@ -237,15 +306,15 @@ func solveIntegral(t trial) outcome {
 	if t.tolerance {
 		opt.RelTol, opt.MaxEvals = r.decades(-4, -2), 1<<16
 	}
-	touched := p.near == nil
+	untouched := p.features
 	res, err := integrate.Run(context.Background(), integrate.Func(func(x []float64) float64 {
-		touched = touched || p.near(x)
+		untouched = slices.DeleteFunc(untouched, func(f region) bool { return f(x) })
 		return p.f(x)
 	}), p.box, opt)
 	// That the budget ran out is a fact about the tolerance, and no doubt of the error.
 	doubts := slices.DeleteFunc(res.Warnings, func(w montecarlo.Warning) bool { return w.Kind == montecarlo.WarnTolerance })
 	o := judge(res.Estimate, p.exact, doubts, err)
-	o.untouched = !touched
+	o.untouched = len(untouched) > 0
 	o.detail = fmt.Sprintf("%s: off by %.2g, error %.2g, in %d of %d evaluations", p.name, res.Value/p.exact-1, res.StdErr/math.Abs(p.exact), res.Evals, opt.MaxEvals)
 	return o
 }
