@@ -85,7 +85,7 @@ func (j *job) evaluatePoints(w *run.Worker, s *scratch, weighted bool) batch {
 // dropFaded sets to 0 the values that are not finite at points where the integrand
 // has faded, as when eˣ/(1 + eˣ) is Inf/Inf, and reports whether there were any.
 func (j *job) dropFaded(values, x []float64) (dropped bool) {
-	if !j.domain.Fades() {
+	if !j.domain.Fades() || check.AllFinite(values) {
 		return false
 	}
 	for i, v := range values {

@@ -80,7 +80,10 @@ func TestAwkwardIntegrandsAreRight(t *testing.T) {
 				res := mustRun(t, c.f, c.box, integrate.Options{Method: m.method, MaxEvals: 1 << 14})
 				covers(t, res.Estimate, c.want)
 				assert.Less(t, res.StdErr, 0.03*math.Abs(c.want))
-				assert.Empty(t, res.Warnings)
+				// A separable map fits neither a corner nor a union, and Vegas often says so.
+				if separable := name != "corner" && name != "rare steps"; separable || m.name != "Vegas" {
+					assert.Empty(t, res.Warnings)
+				}
 			})
 		}
 	}
@@ -206,4 +209,37 @@ func TestUsersFunctionsCannotReachEachOthersPoints(t *testing.T) {
 		return bits(mustRun(t, integrate.WithControls(f, integrate.Control{Func: read, Integral: 0.5}), unit(2), small(nil)))
 	}
 	assert.Equal(t, run(func([]float64) {}), run(func(x []float64) { clear(append(x, 0)); clear(x) }))
+}
+
+// No one line shows how singular these faces are. The true values are closed forms.
+func TestUnevenFacesAreRight(t *testing.T) {
+	skipIfShort(t)
+	strip := montecarlo.Box{Lower: []float64{0, 0.1}, Upper: []float64{1, 1}}
+	for name, c := range map[string]struct {
+		f    integrate.Func
+		want float64
+	}{
+		"at 0": {func(x []float64) float64 { return math.Pow(x[0], x[1]-1) }, math.Ln10},
+		"at 1": {func(x []float64) float64 { return math.Pow(1-x[0], x[1]-1) }, math.Ln10},
+		"in part": {func(x []float64) float64 {
+			return indicator(x[1] < 0.4)*math.Pow(x[0], -0.8) + 30*indicator(x[1] >= 0.4)
+		}, 19.5},
+	} {
+		for _, m := range adapting[:2] {
+			res := mustRun(t, c.f, strip, integrate.Options{Method: m.method, MaxEvals: 1 << 14})
+			assert.InDelta(t, c.want, res.Value, 6*res.StdErr, "%s, %s", name, m.name)
+			assert.Less(t, res.StdErr, 0.05*c.want, "%s, %s", name, m.name)
+		}
+	}
+}
+
+func TestFindsASecondPeakOffTheLines(t *testing.T) {
+	f := integrate.Func(func(x []float64) float64 {
+		return density(x[0], 0, 1)*density(x[1], 0, 1) + density(x[0], 40, 1)*density(x[1], -70+x[0], 1)
+	})
+	for _, m := range adapting {
+		res := mustRun(t, f, montecarlo.Cube(2, -inf, inf), integrate.Options{Method: m.method, MaxEvals: 1 << 14})
+		assert.InDelta(t, 2, res.Value, 6*res.StdErr, m.name)
+		assert.Less(t, res.StdErr, 0.2, m.name)
+	}
 }

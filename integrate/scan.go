@@ -23,12 +23,11 @@ func (t *trainer) scan() error {
 	}
 	t.scanning = true
 	defer func() { t.scanning = false }()
-	random := rng.New(j.nextSeed(-2 - j.stages)) // which leaves the method its own seeds
-	x, values, err := t.sample(random)
+	x, values, err := t.sample()
 	if err != nil {
 		return err
 	}
-	opt.Seed = random.Uint64()
+	opt.Seed = t.Seed()
 	found, err := scan.Run(j.domain, x, values, opt)
 	if err != nil {
 		return err
@@ -80,10 +79,10 @@ func (t *trainer) scanOptions() (opt scan.Options, shapes []domain.Change, fixed
 }
 
 // sample evaluates the scan's uniform points, which are the first estimate of a run.
-func (t *trainer) sample(random *rng.Rand) (x, values []float64, err error) {
+func (t *trainer) sample() (x, values []float64, err error) {
 	j, weights := t.job, slices.Repeat([]float64{1}, t.sampled)
 	x = make([]float64, t.sampled*t.Dim)
-	random.FillFloat64(x)
+	rng.New(t.Seed()).FillFloat64(x)
 	j.domain.Place(x, weights)
 	values, err = t.evaluateInBox(x)
 	if len(j.backup.parts) == 0 {

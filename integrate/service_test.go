@@ -83,7 +83,8 @@ func TestHugeBudgetCutShortIsAsGoodAsASmallOne(t *testing.T) {
 		require.ErrorIs(t, err, context.Canceled)
 		covers(t, got.Estimate, p.Exact)
 		assert.Empty(t, got.Warnings)
-		assert.Less(t, got.StdErr, solve(t, p, integrate.Options{Method: m, MaxEvals: 1e5 / 5}).StdErr, "%T", m)
+		rounding := 1e-12 * p.Exact // which the default reaches on either budget
+		assert.Less(t, got.StdErr, rounding+solve(t, p, integrate.Options{Method: m, MaxEvals: 1e5 / 5}).StdErr, "%T", m)
 	}
 }
 

@@ -195,7 +195,7 @@ func (j *job) codeDesign(c *checkpoint.Codec) {
 	codeIterations(c, &j.rounds)
 	if c.Layout() >= 2 {
 		domain.CodeChanges(c, &j.domain)
-		j.findings.Code(c)
+		j.findings.Code(c, j.width)
 		j.logScale.code(c)
 	}
 	j.rule.Code(c, j.dim, j.f.Outs)

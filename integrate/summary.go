@@ -90,7 +90,7 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 			values := e.values.Component(c)
 			s.parts[c].StdErr = max(s.parts[c].StdErr, j.scaled(t.Floor(values.Count())*math.Abs(values.Mean()), r))
 		}
-		if bias := j.bias(e.values.Component(c)); bias > 0 {
+		if bias := j.bias(e, c); bias > 0 {
 			s.parts[c].StdErr = math.Hypot(s.parts[c].StdErr, j.scaled(bias, r))
 		}
 	}
@@ -100,9 +100,14 @@ func (j *job) summarise(e evidence, r *rule.Rule) summary {
 	return s
 }
 
-// bias returns how far off the mean of values may be, for the mass that no point can reach.
-func (j *job) bias(values *moments.Moments) float64 {
-	return j.findings.Bias * math.Hypot(values.Mean(), values.StdDev())
+// bias returns how far off the mean of component c may be, for the mass that no point can reach.
+func (j *job) bias(e evidence, c int) float64 {
+	values := e.values.Component(c)
+	bias := j.findings.Bias * math.Hypot(values.Mean(), values.StdDev())
+	if len(j.findings.Beyond) > 0 {
+		bias += j.findings.Beyond[c]
+	}
+	return bias
 }
 
 // setFreedom returns the degrees of freedom of the error of n sets. A lattice's

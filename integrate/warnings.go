@@ -58,7 +58,7 @@ func (j *job) componentWarnings(e evidence, c int) (ws montecarlo.Warnings) {
 		return nil
 	}
 	// What a few points add to the error is of no account beside a larger bias.
-	if j.bias(values) > 10*units.StdErr() && len(j.rule.Holdout) == 0 && !j.rule.LostHill && !j.rule.Undersampled {
+	if j.bias(e, c) > 10*units.StdErr() && len(j.rule.Holdout) == 0 && !j.rule.LostHill && !j.rule.Undersampled {
 		return nil
 	}
 	switch dof := e.freedom(c); {

@@ -60,6 +60,11 @@ func (a *Axis) plain(u float64) (x, slope float64) {
 	case check.Finite(a.Upper):
 		return a.Upper - reach(a.Upper)*v/u, reach(a.Upper) / (u * u)
 	}
+	return wholeLine(u)
+}
+
+func wholeLine(u float64) (x, slope float64) {
+	v := 1 - u
 	return (u - 0.5) / (u * v), (u*u + v*v) / (2 * u * u * v * v)
 }
 
@@ -118,6 +123,15 @@ func (a *Axis) LogOdds(x float64) float64 {
 		return -math.Log((a.Upper - x) / reach(a.Upper))
 	}
 	return math.Asinh(x)
+}
+
+// Scale returns the derivative of x by its log odds.
+func (a *Axis) Scale(x float64) float64 {
+	_, slope := a.AtLogOdds(a.LogOdds(x))
+	if a.Finite() {
+		return 2 * slope * (a.Upper/2 - a.Lower/2)
+	}
+	return slope
 }
 
 // Logistic returns the u whose log odds are l.

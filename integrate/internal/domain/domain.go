@@ -141,16 +141,27 @@ func (d *Domain) Place(x, weights []float64) {
 	d.affine.Apply(x)
 	for k := range d.curved {
 		a := &d.curved[k]
-		at := a.changed
-		least, most := math.Inf(-1), math.Inf(1)
-		if a.Plain() {
-			at = a.plain
-			least, most = a.inward()
-		}
-		for i := range weights {
-			v, slope := at(x[i*d.Dim+a.index])
-			x[i*d.Dim+a.index] = min(max(v, least), most)
-			weights[i] *= slope
+		var slope float64
+		switch least, most := a.inward(); {
+		case !a.Plain():
+			for i := range weights {
+				v := &x[i*d.Dim+a.index]
+				*v, slope = a.changed(*v)
+				weights[i] *= slope
+			}
+		case a.Whole(): // which is the commonest, and needs no clamp
+			for i := range weights {
+				v := &x[i*d.Dim+a.index]
+				*v, slope = wholeLine(*v)
+				weights[i] *= slope
+			}
+		default:
+			for i := range weights {
+				v := &x[i*d.Dim+a.index]
+				*v, slope = a.plain(*v)
+				*v = min(max(*v, least), most)
+				weights[i] *= slope
+			}
 		}
 	}
 }

@@ -75,13 +75,19 @@ func (l *line) judgeEnds(f *Findings, dim int) {
 				f.Bias += bias + l.cancellation(side, rungs)
 			}
 		}
-		switch {
-		case slowest < weakRate && dim <= fewDims:
-			l.powers[side] = math.Ceil(2/slowest - 0.5) // a whole number keeps the smooth part smooth
-		case slowest < strongRate:
-			l.powers[side] = 1 / slowest
-		}
+		l.powers[side] = power(slowest, dim)
 	}
+}
+
+// power returns the power for an end toward which the mass decays at a rate.
+func power(rate float64, dim int) float64 {
+	switch {
+	case rate < weakRate && dim <= fewDims:
+		return math.Ceil(2/rate - 0.5) // a whole number keeps the smooth part smooth
+	case rate < strongRate:
+		return 1 / rate
+	}
+	return 1
 }
 
 // cancellation returns the share of the mass that the integrand's own rounding can

@@ -136,8 +136,9 @@ func (l *line) focus(f feature) domain.Focus {
 }
 
 // grade gives each axis a grading about those of its features that stay where they
-// are when the other coordinates move. One that slants gains nothing from it.
-func (s *scanner) grade() {
+// are when the other coordinates move. One that slants gains nothing from it. The
+// modes have a grading on every axis.
+func (s *scanner) grade(modes [][]feature) {
 	widest := narrow
 	if len(s.lines) == 1 {
 		widest = narrowAlone
@@ -184,6 +185,11 @@ func (s *scanner) grade() {
 			if stepAxes <= mostStepAxes {
 				foci = append(foci, l.focus(f))
 			}
+		}
+		for _, f := range modes[k] {
+			focus := l.focus(f)
+			focus.Reach = modeReach
+			foci = append(foci, focus)
 		}
 		l.axis.Grading = domain.NewGrading(foci)
 	}

@@ -167,7 +167,7 @@ func (l *line) add(nodes []node, values []float64) []float64 {
 		}
 		n := nodes[i]
 		n.values = values[i*l.width:][:l.width]
-		n.finite = check.AllFinite(n.values) && check.Finite(n.slope*max(slices.Max(n.values), -slices.Min(n.values)))
+		n.finite = check.AllFinite(n.values) && check.Finite(n.slope*magnitude(n.values))
 		l.nodes[to], i = n, i-1
 	}
 	l.weigh()

@@ -1,7 +1,8 @@
 // Package scan looks at an integrand along lines parallel to the axes, before any
 // method trains, and chooses changes of variables for what random points handle
 // badly: singular faces and corners, power tails, scales far from the box's, narrow
-// peaks, and steps across an axis. It leaves the axes of other integrands plain.
+// peaks, and steps across an axis. It also surveys the faces, and climbs to peaks that
+// are off the lines. It leaves the axes of other integrands plain.
 //
 // A change of variables leaves the integral as it is, so a wrong guess costs only
 // variance. The exception is mass too near a limit to be evaluated. That is
@@ -33,15 +34,18 @@ type Options struct {
 
 // Findings are what a result must say of a scan.
 type Findings struct {
-	Bias      float64 // the error of extrapolation, relative to the integrand's size
-	Diverges  bool    // toward some face or pole, the mass does not die away
-	NotFinite bool    // some values are not finite, where the integrand has faded
+	Bias float64 // the error of extrapolation, relative to the integrand's size
+	// Beyond is a further such error of each component's mean, if it is not empty.
+	Beyond    []float64
+	Diverges  bool // toward some face or pole, the mass does not die away
+	NotFinite bool // some values are not finite, where the integrand has faded
 }
 
 // Code moves the findings.
-func (f *Findings) Code(c *checkpoint.Codec) {
+func (f *Findings) Code(c *checkpoint.Codec, width int) {
 	c.Float(&f.Bias)
-	c.Check(f.Bias >= 0, "an error is impossible")
+	checkpoint.Slice(c, &f.Beyond, c.Float)
+	c.Check(f.Bias >= 0 && (len(f.Beyond) == 0 || len(f.Beyond) == width && slices.Min(f.Beyond) >= 0), "an error is impossible")
 	c.Bool(&f.Diverges)
 	c.Bool(&f.NotFinite)
 }
@@ -108,7 +112,12 @@ func Run(d *domain.Domain, x, values []float64, opt Options) (Result, error) {
 	for _, l := range s.lines {
 		l.fitShape()
 	}
-	s.grade()
+	var modes []mode
+	if thorough {
+		modes = s.findModes()
+		s.surveyFaces()
+	}
+	s.grade(s.modeFeatures(modes))
 	for k, l := range s.lines {
 		s.Changes[k] = l.axis.Change
 	}
@@ -145,13 +154,15 @@ func (s *scanner) logMass(x, values []float64) float64 {
 	if !check.AllFinite(values) {
 		return math.Inf(-1)
 	}
-	sum := math.Log(max(slices.Max(values), -slices.Min(values)))
+	sum := math.Log(magnitude(values))
 	for k := range s.axes {
 		_, slope := s.axes[k].AtLogOdds(s.axes[k].LogOdds(x[k]))
 		sum += math.Log(slope)
 	}
 	return sum
 }
+
+func magnitude(values []float64) float64 { return max(slices.Max(values), -slices.Min(values)) }
 
 // centres returns the middle of the box, and the origin on the axes that have it.
 func (s *scanner) centres() []float64 {

@@ -47,7 +47,7 @@ func TestLeavesOrdinaryIntegrandsPlainAndCostsLittle(t *testing.T) {
 		"slanted ridge": func(x []float64) float64 { return 1 / (1e-8 + (x[0]-x[1])*(x[0]-x[1])) },
 	} {
 		res, evals := scanOf(t, f, montecarlo.Cube(3, 0, 1), 1<<17)
-		assert.Less(t, evals, int64(1<<17/64), name)
+		assert.Less(t, evals, int64(1<<17/64+mostSearch), name)
 		assert.Zero(t, res.Findings, name)
 		for _, c := range res.Changes {
 			assert.True(t, c.Plain(), "%s: %+v", name, c)
@@ -123,9 +123,9 @@ func TestSurvivesNoiseAndNaN(t *testing.T) {
 			res, _ := scanOf(t, f, box, 512<<(i%5))
 			d, _ := domain.New(box)
 			d = d.With(res.Changes)
-			data, err := checkpoint.Encode(func(c *checkpoint.Codec) { domain.CodeChanges(c, &d); res.Code(c) })
+			data, err := checkpoint.Encode(func(c *checkpoint.Codec) { domain.CodeChanges(c, &d); res.Code(c, 1) })
 			require.NoError(t, err)
-			require.NoError(t, checkpoint.Decode(data, func(c *checkpoint.Codec) { domain.CodeChanges(c, &d); res.Code(c) }), "%+v", res)
+			require.NoError(t, checkpoint.Decode(data, func(c *checkpoint.Codec) { domain.CodeChanges(c, &d); res.Code(c, 1) }), "%+v", res)
 		}
 	}
 }

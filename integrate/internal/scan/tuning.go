@@ -95,6 +95,38 @@ const (
 	stepNudge, ridgeNudge = 0.03, 0.15
 )
 
+// The survey of the faces.
+const (
+	surveyParts         = 128   // of the budget
+	leastRays, mostRays = 3, 16 // toward each face
+	rayStep             = 2 * rungStep
+	// In more dimensions than this the rays only add to the error; see limitPowers.
+	maxUnevenDim = 6
+	sameRate     = 1e-3 // a gap between two rates that rounding can explain
+)
+
+// The search for modes.
+const (
+	// maxModeDim bounds the dimensions: in more, a grading on each axis sends too few
+	// points to a peak.
+	maxModeDim = 6
+	// The search has one part in so many of the budget. In two dimensions a normal flank
+	// covers 55 times the area within five standard deviations, and in more, far more.
+	searchParts, mostSearch = 32, 2048
+	mostClimbs              = 4
+	mostNewtonSteps         = 6
+	// Differences are taken over a step in log odds, and once the curvature is known, over
+	// one in standard deviations.
+	firstDifference, laterDifference = 1e-4, 0.1
+	// In standard deviations, a step that ends a climb, and the gap between two modes.
+	arrived, apart = 0.5, 6
+	// Modes have gradings if one is narrower than this share of the axes, in the geometric
+	// mean, and fewer than so many points would fall on it. A grading costs a smooth
+	// integrand some accuracy.
+	narrowMode, leastHits = 1.0 / 32, 32
+	modeReach             = 1.0 / 4
+)
+
 // Rounding noise. Over the two steps, a relative error from about 1e-7 to 1e-3 shows,
 // and one of the rungs before an irregular one has such an error.
 const (
