@@ -112,3 +112,39 @@ func TestSubdividedStepsCrossAJump(t *testing.T) {
 	}
 	assert.Positive(t, s.Now.X[0])
 }
+
+// The target is normal, but e⁴ times less likely below 0, and impossible above 1.
+func TestWallsAndJumpsCostLittleAndKeepTheTargetInvariant(t *testing.T) {
+	const draws, steps, jump = 20000, 2, 4
+	r, s := rng.New(3), newSampler(func(grad, x []float64) float64 {
+		switch logp := normal(grad, x); {
+		case x[0] > 1:
+			return math.Inf(-1)
+		case x[0] < 0:
+			return logp - jump
+		default:
+			return logp
+		}
+	}, 0, 0)
+	s.Subdivide = true
+	changes, crossings, leapfrogs, walls := make([]float64, draws), make([]float64, draws), 0, 0
+	for i := range draws {
+		x := r.NormFloat64()
+		for x > 1 || x < 0 && r.ExpFloat64() < jump {
+			x = r.NormFloat64()
+		}
+		s.Now.X[0], s.Now.X[1] = x, r.NormFloat64()
+		s.Evaluate()
+		for range steps {
+			step := s.NUTS(0.4, 5, nil)
+			if leapfrogs += step.Leapfrogs; step.Wall {
+				walls++
+			}
+		}
+		changes[i], crossings[i] = s.Now.X[0]-x, math.Copysign(1, s.Now.X[0])-math.Copysign(1, x)
+	}
+	stattest.Mean(t, "change of x", changes, 0)
+	stattest.Mean(t, "change of side", crossings, 0)
+	assert.Greater(t, walls, draws/2)
+	assert.Less(t, leapfrogs, 40*draws*steps) // a search up to 256 substeps would take hundreds
+}

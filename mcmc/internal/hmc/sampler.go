@@ -73,7 +73,7 @@ type Transition struct {
 	Leapfrogs  int // all, whether or not they are part of the trajectory
 	Divergent  bool
 	Subdivided bool // NUTS tried a step again as shorter ones
-	Wall       bool // even the shortest of those led from a sound point to a density of zero
+	Wall       bool // one of those led from a sound point to a density of zero
 	Truncated  bool // NUTS reached its greatest depth before it turned
 }
 
