@@ -149,3 +149,32 @@ func TestAnAngleWithPlainBoundsGetsAWarning(t *testing.T) {
 		assert.False(t, must(mcmc.Run(t.Context(), harmless, []float64{3}, briefly(nil, circle))).Warnings().Has(mcmc.WarnPeriodic))
 	}
 }
+
+// An interval of one second in Unix time holds some millions of floats, and one of a
+// millisecond too few to fit a power.
+func TestMassOnTheBoundOfANarrowInterval(t *testing.T) {
+	const lower, shape = 1e9, 0.1
+	run := func(upper float64) *mcmc.Result {
+		target := montecarlo.GradFunc(func(grad, x []float64) float64 {
+			grad[0] = (1 - shape) / (upper - x[0])
+			return (shape - 1) * math.Log(upper-x[0])
+		})
+		return must(mcmc.Run(t.Context(), target, []float64{(lower + upper) / 2}, briefly(nil, montecarlo.Cube(1, lower, upper))))
+	}
+	r := run(lower + 1)
+	assertMean(t, r, "mean", 1/(1+shape), func(x []float64) float64 { return x[0] - lower })
+	assert.False(t, r.Warnings().Has(mcmc.WarnGradient) || r.Warnings().Has(mcmc.WarnRounding), r.Warnings())
+	assert.True(t, run(lower+0.001).Warnings().Has(mcmc.WarnRounding))
+}
+
+func TestRoundingIsNotTakenForAWrongGradient(t *testing.T) {
+	const mean = 1e12
+	target := montecarlo.GradFunc(func(grad, x []float64) float64 {
+		grad[0] = mean - x[0]
+		return -grad[0] * grad[0] / 2
+	})
+	for _, box := range []montecarlo.Box{{}, montecarlo.Cube(1, -1e30, 1e30)} {
+		r := must(mcmc.Run(t.Context(), target, []float64{mean}, mcmc.Options{Bounds: box, Chains: 16, Warmup: 100, Draws: 10}))
+		assert.False(t, r.Warnings().Has(mcmc.WarnGradient), box)
+	}
+}

@@ -141,8 +141,15 @@ func (h *hamiltonian) step() {
 // random direction, which nearly always takes two evaluations. A wrong gradient
 // does not bias a chain, but it can slow it to a halt.
 func (h *hamiltonian) gradientAgrees() bool {
-	const longest, shortest, tolerance = 1e-2, 1e-10, 1e-3 // in the target's own widths
+	const (
+		longest, tolerance = 1e-2, 1e-3 // steps are in the target's own widths
+		stepSpacings       = 1e4        // rounding the point spoils the difference over a shorter step
+	)
 	now, y, direction := &h.sampler.Now, make([]float64, h.setup.dim), make([]float64, h.setup.dim)
+	shortest := 1e-10
+	for i, v := range now.X {
+		shortest = max(shortest, stepSpacings*h.bounds.FreeSpacing(i, v)/h.sampler.Metric.Scale[i])
+	}
 	h.r.FillNorm(y)
 	floats.Scale(1/floats.Norm(y, 2), y)
 	h.sampler.Metric.Velocity(direction, y)

@@ -16,6 +16,9 @@ const (
 	// matters little where the power is fitted. Beside 0 it is leastEdge wide, which
 	// keeps a gradient such as 1/x finite.
 	edgeFloats, leastEdge = 1 << 12, 1e-290
+	// In a narrow interval it is edgeShare of the width, so that the rest of the density
+	// is level across the nodes, but no less than leastEdgeFloats floats.
+	edgeShare, leastEdgeFloats = 0x1p-20, 16
 	// The power is measured between 1, nodeRatio and nodeRatio² edge widths from the
 	// limit. The two measures must agree to powerTolerance.
 	nodeRatio, powerTolerance = 16, 0.01
@@ -23,18 +26,37 @@ const (
 	extrapolationTolerance = 0.1
 )
 
-func edgeWidth(limit float64) float64 {
-	_, exponent := math.Frexp(limit)
+func (l *Interval) edgeWidth(limit float64) float64 {
 	if limit == 0 {
 		return leastEdge
 	}
-	return max(math.Ldexp(edgeFloats, exponent-53), leastEdge)
+	_, exponent := math.Frexp(limit)
+	spacing := math.Ldexp(1, exponent-53)
+	return max(arith.Clamp(edgeShare*(l.Upper-l.Lower), leastEdgeFloats*spacing, edgeFloats*spacing), leastEdge)
 }
 
-// hasRoomAt reports whether a limit is finite, and the interval far wider than its
-// nodes.
+// hasRoomAt reports whether the interval is far wider than the nodes at a finite limit.
 func (l *Interval) hasRoomAt(limit float64) bool {
-	return check.Finite(limit) && l.Upper-l.Lower > nodeRatio*nodeRatio*nodeRatio*edgeWidth(limit)
+	return l.Upper-l.Lower > nodeRatio*nodeRatio*nodeRatio*l.edgeWidth(limit)
+}
+
+// inner returns the inner end of the edge at a limit. Where there is no room to fit a
+// power, the edge is the one float that stands for all points nearer to the limit.
+func (l *Interval) inner(limit, other float64) float64 {
+	switch {
+	case !check.Finite(limit):
+		return limit
+	case l.hasRoomAt(limit):
+		return limit + math.Copysign(l.edgeWidth(limit), other-limit)
+	}
+	return math.Nextafter(l.Inward(limit), other)
+}
+
+func (l *Interval) nearerLimit(x float64) float64 {
+	if x-l.Lower < l.Upper-x {
+		return l.Lower
+	}
+	return l.Upper
 }
 
 func (l *Interval) inEdge(x float64) bool { return x < l.innerLower || x > l.innerUpper }
@@ -42,11 +64,11 @@ func (l *Interval) inEdge(x float64) bool { return x < l.innerLower || x > l.inn
 // node returns the point that is the given number of edge widths from the limit that
 // x is nearer to, and the log of that distance.
 func (l *Interval) node(x, widths float64) (node, logGap float64) {
-	if x-l.Lower < l.Upper-x {
-		node = l.Lower + widths*edgeWidth(l.Lower)
+	if l.nearerLimit(x) == l.Lower {
+		node = l.Lower + widths*l.edgeWidth(l.Lower)
 		return node, math.Log(node - l.Lower)
 	}
-	node = l.Upper - widths*edgeWidth(l.Upper)
+	node = l.Upper - widths*l.edgeWidth(l.Upper)
 	return node, math.Log(l.Upper - node)
 }
 
@@ -131,8 +153,12 @@ func (e *Extrapolator) byPowers(grad, u []float64) (logp float64, inexact, ok bo
 		baseGrad, nodeGrad = nil, nil
 	}
 	for i, x := range e.x {
-		if e.base[i] = x; e.m[i].inEdge(x) {
-			e.base[i], _ = e.m[i].node(x, 1)
+		l := &e.m[i]
+		if e.base[i] = x; l.inEdge(x) {
+			if !l.hasRoomAt(l.nearerLimit(x)) {
+				return 0, false, false
+			}
+			e.base[i], _ = l.node(x, 1)
 		}
 	}
 	base := e.target(baseGrad, e.base)

@@ -35,19 +35,14 @@ const (
 )
 
 func newInterval(lower, upper float64) Interval {
-	l := Interval{Lower: lower, Upper: upper, rate: 1, innerLower: lower, innerUpper: upper}
+	l := Interval{Lower: lower, Upper: upper, rate: 1}
 	if check.Finite(lower) {
 		l.kind += lowerOnly
 	}
 	if check.Finite(upper) {
 		l.kind += upperOnly
 	}
-	if l.hasRoomAt(lower) {
-		l.innerLower += edgeWidth(lower)
-	}
-	if l.hasRoomAt(upper) {
-		l.innerUpper -= edgeWidth(upper)
-	}
+	l.innerLower, l.innerUpper = l.inner(lower, upper), l.inner(upper, lower)
 	return l
 }
 
@@ -148,7 +143,10 @@ func (l *Interval) toUser(v float64) (x, slope, logJacobian, dLogJacobian float6
 			x, slope = l.unit*v*ratio/divisor, l.unit*(1+w*ratio)/(divisor*divisor)
 		}
 	}
-	return l.Inward(x), slope, logJacobian, dLogJacobian * l.rate
+	if x == l.Lower || x == l.Upper { // which spares nearly every point a call
+		x = l.Inward(x)
+	}
+	return x, slope, logJacobian, dLogJacobian * l.rate
 }
 
 // Inward moves an x that is on a limit just inside it: a density is often infinite

@@ -53,6 +53,7 @@ func (m Map) ToUser(x, u []float64) (logJacobian float64) {
 	if m == nil {
 		copy(x, u)
 	}
+	x, u = x[:len(m)], u[:len(m)]
 	for i := range m {
 		var term float64
 		x[i], _, term, _ = m[i].toUser(u[i])
@@ -62,11 +63,8 @@ func (m Map) ToUser(x, u []float64) (logJacobian float64) {
 }
 
 // Derivatives is ToUser that also sets, for each parameter, dx/du and the derivative
-// of the result. The nil Map leaves those alone.
+// of the result. The Map must not be nil.
 func (m Map) Derivatives(x, slope, dLogJacobian, u []float64) (logJacobian float64) {
-	if m == nil {
-		copy(x, u)
-	}
 	for i := range m {
 		var term float64
 		x[i], slope[i], term, dLogJacobian[i] = m[i].toUser(u[i])
@@ -81,6 +79,16 @@ func (m Map) ToFree(u, x []float64) {
 	for i := range m {
 		u[i] = m[i].ToFree(x[i])
 	}
+}
+
+// FreeSpacing returns about how far coordinate i of the free point must move from v
+// for the user's parameter to change.
+func (m Map) FreeSpacing(i int, v float64) float64 {
+	if m == nil {
+		return 0x1p-53 * math.Abs(v)
+	}
+	x, slope, _, _ := m[i].toUser(v)
+	return m[i].Spacing(x) / math.Abs(slope)
 }
 
 // StepInside sets dst to x, with each parameter that is on a limit moved inward by a
