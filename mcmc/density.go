@@ -107,14 +107,10 @@ func (d *density) call(grad []float64) (logp float64) {
 // logProb returns the log density at the free point u.
 func (d *density) logProb(u []float64) (logp float64) {
 	if d.bounds == nil { // call, written out: with a cheap target the difference shows
-		x, finite := d.user[:len(u)], true
-		for i, v := range u {
-			x[i], finite = v, finite && check.Finite(v)
-		}
-		if !finite || !d.count() {
+		if !arith.CopyFinite(d.user, u) || !d.count() {
 			return math.Inf(-1)
 		}
-		if logp = d.value(x); d.halted() {
+		if logp = d.value(d.user); d.halted() {
 			return math.Inf(-1)
 		}
 	} else if logJacobian := d.bounds.ToUser(d.user, u); d.inEdge() {
@@ -131,7 +127,14 @@ func (d *density) logProb(u []float64) (logp float64) {
 // logProbGrad is logProb that also sets grad, unless it returns −Inf.
 func (d *density) logProbGrad(grad, u []float64) (logp float64) {
 	grad = slices.Clip(grad)
-	if logJacobian := d.bounds.Derivatives(d.user, d.slope, d.dLogJacobian, u); d.inEdge() {
+	if d.bounds == nil { // as in logProb
+		if !arith.CopyFinite(d.user, u) || !d.count() {
+			return math.Inf(-1)
+		}
+		if logp = d.gradient(grad, d.user); d.halted() {
+			return math.Inf(-1)
+		}
+	} else if logJacobian := d.bounds.Derivatives(d.user, d.slope, d.dLogJacobian, u); d.inEdge() {
 		logp = d.extrapolate(grad, u, logJacobian)
 		floats.Add(grad, d.dLogJacobian)
 	} else {

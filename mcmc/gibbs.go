@@ -57,7 +57,7 @@ func (m Gibbs) profile(dim int) (profile, error) {
 			}
 			lastIn[i] = k + 1
 		}
-		p.userWidths = p.userWidths || b.Draw == nil
+		p.userWidths = p.userWidths || b.Proposal != nil
 		if err := b.metropolis().check(len(b.Params)); err != nil {
 			return p, fmt.Errorf("%w, in Blocks[%d]", err, k)
 		}

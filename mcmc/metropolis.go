@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
-	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
 	"github.com/montecarlo/montecarlo/mcmc/internal/arith"
 	"github.com/montecarlo/montecarlo/mcmc/internal/warmup"
@@ -30,7 +29,7 @@ type Metropolis struct {
 }
 
 func (m Metropolis) profile(dim int) (profile, error) {
-	return profile{warmup: 2000, draws: 10000, userWidths: true}, m.check(dim)
+	return profile{warmup: 2000, draws: 10000, userWidths: m.Proposal != nil}, m.check(dim)
 }
 
 func (m Metropolis) check(dim int) error {
@@ -50,13 +49,15 @@ func (m Metropolis) check(dim int) error {
 type tunedProposal struct {
 	proposal montecarlo.Proposal
 	tuner    warmup.RobbinsMonro
+	plain    bool // it is a random walk of this package's, and runs none of the user's code
 }
 
 func (m Metropolis) tuned(dim int) tunedProposal {
 	if m.Proposal == nil {
-		return tunedProposal{Gaussian{}, warmup.RobbinsMonro{Target: cmp.Or(m.TargetAcceptance, optimalWalkRate(dim)), Scale: 1}}
+		return tunedProposal{Gaussian{}, warmup.RobbinsMonro{Target: cmp.Or(m.TargetAcceptance, optimalWalkRate(dim)), Scale: 1}, true}
 	}
-	return tunedProposal{byValue(m.Proposal), warmup.RobbinsMonro{Target: m.TargetAcceptance, Scale: 1}}
+	p := byValue(m.Proposal)
+	return tunedProposal{p, warmup.RobbinsMonro{Target: m.TargetAcceptance, Scale: 1}, isRandomWalk(p)}
 }
 
 // optimalWalkRate follows the acceptance rates at which a random walk explores a
@@ -65,6 +66,9 @@ func optimalWalkRate(dim int) float64 { return 0.234 + 0.206/float64(dim) }
 
 // propose is Propose at the tuned width, for a chain that fails on a NaN.
 func (p *tunedProposal) propose(c *chain, dst, x []float64) float64 {
+	if p.plain { // if its step overflows, the target is not asked
+		return proposeScaled(p.proposal, &c.r, dst, x, p.tuner.Scale)
+	}
 	lent := lend(c.user[:len(x):len(x)], x)
 	logRatio := proposeScaled(p.proposal, &c.r, slices.Clip(dst), lent, p.tuner.Scale)
 	bad := !c.halted() && math.IsNaN(logRatio)
@@ -149,11 +153,7 @@ func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 	next, wait := c.nextDraw()
 	steps, accepted := 0, 0
 	for _, threshold := range thresholds {
-		finite := true
-		for i, v := range x {
-			v += float64(sigma * normals[i])
-			y[i], lent[i], finite = v, v, finite && check.Finite(v)
-		}
+		finite := addScaledTwice(y, lent, x, sigma, normals)
 		normals = normals[len(x):]
 		if finite {
 			if !c.count() {
@@ -170,8 +170,8 @@ func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 		}
 		steps++
 		if wait--; wait == 0 {
-			for i, v := range x {
-				columns[i][next] = v
+			for i, column := range columns[:len(x)] {
+				column[next] = x[i]
 			}
 			logps[next] = logp
 			next, wait = next+1, c.setup.Thin
@@ -180,6 +180,17 @@ func (m *metropolis) walk(thresholds, normals []float64, sigma float64) {
 	c.at.x, m.y, c.at.logp = x, y, logp
 	c.steps += int64(steps)
 	c.accepted += float64(accepted)
+}
+
+// addScaledTwice sets both y and lent to x + sigma·z, and reports whether that is finite.
+func addScaledTwice(y, lent, x []float64, sigma float64, z []float64) bool {
+	y, lent, z = y[:len(x)], lent[:len(x)], z[:len(x)]
+	zero := 0.0
+	for i, v := range x {
+		v += float64(sigma * z[i])
+		y[i], lent[i], zero = v, v, zero+0*v // NaN unless v is finite
+	}
+	return zero == 0
 }
 
 func (m *metropolis) code(c *checkpoint.Codec) {

@@ -25,6 +25,15 @@ func Acceptance(logRatio float64) float64 {
 	return 0
 }
 
+// CopyFinite copies x to dst, and reports whether all of it is finite.
+func CopyFinite(dst, x []float64) bool {
+	dst, zero := dst[:len(x)], 0.0
+	for i, v := range x {
+		dst[i], zero = v, zero+0*v // NaN unless v is finite
+	}
+	return zero == 0
+}
+
 const cacheLine = 128
 
 // A Pad is the span over which one core's writes slow another. As a field, it

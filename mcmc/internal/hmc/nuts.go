@@ -25,18 +25,22 @@ func (s *span) reset(p []float64) {
 // It also asks that of each part with one point of the other. Without these two
 // checks across the joint, a near-periodic orbit can go round unnoticed.
 func (s *span) extend(next *span) (straight bool) {
-	var whole, head, tail [2]float64
-	for i, a := range s.sum {
-		b := next.sum[i]
-		whole[0] += (a + b) * s.first[i]
-		whole[1] += (a + b) * next.last[i]
-		head[0] += (a + next.first[i]) * s.first[i]
-		head[1] += (a + next.first[i]) * next.first[i]
-		tail[0] += (b + s.last[i]) * s.last[i]
-		tail[1] += (b + s.last[i]) * next.last[i]
-		s.sum[i], s.last[i] = a+b, next.last[i]
+	// With a cheap target this loop is the largest cost. Scalars stay in registers, and
+	// slices of one length need no bounds checks.
+	var wholeFirst, wholeLast, headFirst, headLast, tailFirst, tailLast float64
+	sum, n := s.sum, len(s.sum)
+	first, last, nextFirst, nextLast, nextSum := s.first[:n], s.last[:n], next.first[:n], next.last[:n], next.sum[:n]
+	for i, a := range sum {
+		whole, head, tail := a+nextSum[i], a+nextFirst[i], nextSum[i]+last[i]
+		wholeFirst += whole * first[i]
+		wholeLast += whole * nextLast[i]
+		headFirst += head * first[i]
+		headLast += head * nextFirst[i]
+		tailFirst += tail * last[i]
+		tailLast += tail * nextLast[i]
+		sum[i], last[i] = whole, nextLast[i]
 	}
-	return whole[0] > 0 && whole[1] > 0 && head[0] > 0 && head[1] > 0 && tail[0] > 0 && tail[1] > 0
+	return wholeFirst > 0 && wholeLast > 0 && headFirst > 0 && headLast > 0 && tailFirst > 0 && tailLast > 0
 }
 
 // An end is the last point of a trajectory in one direction.
