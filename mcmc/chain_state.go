@@ -92,6 +92,7 @@ type chain struct {
 
 	draws   [][]float64 // the columns of the first walker, then of the next
 	observe func()      // if not nil, it brings the walker up to date for a draw
+	derived derivedDraws
 	_       arith.Pad
 }
 
@@ -108,6 +109,9 @@ func newChain(s *setup, t montecarlo.Target, k int) *chain {
 	}
 	c.at = &c.walkers[0]
 	c.draws = make([][]float64, len(c.walkers)*s.columns())
+	if n := len(s.derived.names); n > 0 {
+		c.derived = derivedDraws{columns: make([][]float64, len(c.walkers)*n), x: arith.NewVector(s.dim), dst: arith.NewVector(n)}
+	}
 	c.r.SeedStream(s.Seed, uint64(k))
 	c.allow(s.MaxEvals)
 	c.kernel = s.Method.newKernel(c)
@@ -201,17 +205,17 @@ func (c *chain) record(t int) {
 	if c.observe != nil {
 		c.observe()
 	}
-	dim := c.setup.dim
+	dim, rest := c.setup.dim, c.draws
 	for w := range c.walkers {
 		x, logp := c.walkers[w].x, c.walkers[w].logp
 		if c.bounds != nil {
 			x, logp = c.user, logp-c.bounds.ToUser(c.user, x)
 		}
-		columns := c.columnsOf(w)
-		for i, v := range x {
-			columns[i][t] = v
+		for i, column := range rest[:len(x)] {
+			column[t] = x[i]
 		}
-		columns[dim+logProbColumn][t] = logp
+		rest[dim+logProbColumn][t] = logp
+		rest = rest[c.setup.columns():]
 	}
 	if c.setup.profile.hamiltonian {
 		c.draws[dim+energyColumn][t], c.draws[dim+transitionColumn][t] = c.energy, packTransition(c.transition)
@@ -236,10 +240,12 @@ func (c *chain) reserve(n int) {
 	if n <= len(c.draws[0]) {
 		return
 	}
-	block := arith.NewVector(n * len(c.draws))
-	for i, old := range c.draws {
-		c.draws[i] = block[i*n:][:n:n]
-		copy(c.draws[i], old)
+	for _, columns := range [][][]float64{c.draws, c.derived.columns} {
+		block := arith.NewVector(n * len(columns))
+		for i, old := range columns {
+			columns[i] = block[i*n:][:n:n]
+			copy(columns[i], old)
+		}
 	}
 }
 

@@ -106,7 +106,7 @@ func (j *job) run(ctx context.Context, file *checkpoint.File) (*Result, error) {
 	if slices.ContainsFunc(j.chains, func(c *chain) bool { return c.err != nil && c.steps == 0 }) {
 		return nil, err
 	}
-	result := j.result(stop)
+	result := j.finalResult(stop)
 	if !slices.ContainsFunc(j.chains, func(c *chain) bool { return c.cut || c.steps != s.stepsFor(result.draws) }) {
 		result.job = j
 	}
@@ -122,7 +122,7 @@ func (j *job) run(ctx context.Context, file *checkpoint.File) (*Result, error) {
 // reaches reports whether every parameter has converged with the given effective
 // sample size. It gives up if w is halted.
 func (j *job) reaches(ess float64, w *run.Worker) bool {
-	r, d := j.result(""), diagnostics.Draws{Halted: w.Halted}
+	r, d := j.result("", j.goal), diagnostics.Draws{Halted: w.Halted}
 	for i := range r.Dim() {
 		if bulk := d.Reset(r.unwrapped(i)).ESSBulk(); !(bulk >= ess && meets(ess, d.RHat(), bulk, d.ESSTail())) {
 			return false
@@ -160,7 +160,11 @@ func (j *job) advance(pool *run.Pool, end int64) error {
 	if err := j.file.Writable(); err != nil && until < end {
 		return pkg.Wrap(err)
 	}
-	round := func(w *run.Worker, k int) error { return j.chains[k].advance(w, until) }
+	round := func(w *run.Worker, k int) error {
+		err := j.chains[k].advance(w, until)
+		j.chains[k].derive(w)
+		return err
+	}
 	for length := int64(1); ; until = min(j.slowest(end)+length, end) {
 		began := time.Now()
 		if err := j.takeSnapshots(); err != nil {

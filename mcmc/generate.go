@@ -81,7 +81,7 @@ func (r *Result) Generate(ctx context.Context, names []string, f func(r *rng.Ran
 func (r *Result) checkDerived(n int, noFunction bool) error {
 	stored := float64(n) * float64(len(r.chains)) * float64(r.draws)
 	switch limit := storageLimit(r.info.maxStored); {
-	case len(r.chains) == 0 || r.draws == 0:
+	case len(r.chains) == 0:
 		return errNoChains
 	case n < 1 || noFunction:
 		return pkg.Invalid("there must be at least one quantity to compute, and a function")

@@ -96,7 +96,7 @@ func (p *Plan) UnmarshalBinary(data []byte) error {
 	if err := planFormat.Unseal(data, nil, request.code); err != nil {
 		return fmt.Errorf("mcmc: restoring a Plan: %w", err)
 	}
-	s, err := newSetup(request.start, request.Options, true)
+	s, err := newSetup(request.start, request.Options, true, transform{})
 	if err != nil {
 		return err
 	}
@@ -187,5 +187,5 @@ func (p *Plan) Merge(parts [][]byte) (*Result, error) {
 	if err != nil {
 		return nil, pkg.Wrap(err)
 	}
-	return j.result(montecarlo.StopBudget), nil
+	return j.result(montecarlo.StopBudget, j.goal), nil
 }

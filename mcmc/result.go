@@ -101,8 +101,9 @@ type ChainStats struct {
 	RoundTrips   int64
 }
 
-func (j *job) result(stop montecarlo.StopReason) *Result {
-	s, draws, evals := j.setup, j.goal, int64(0)
+// result returns the draws that every chain has, up to the given number.
+func (j *job) result(stop montecarlo.StopReason, draws int) *Result {
+	s, evals := j.setup, int64(0)
 	for _, c := range j.chains {
 		draws, evals = min(draws, s.drawsAfter(c.steps)), evals+c.evals
 	}
@@ -130,10 +131,7 @@ func methodName(m Method) string {
 
 // walkerDraws returns the first n draws of a walker.
 func (c *chain) walkerDraws(walker, n int) chainDraws {
-	dim, columns := c.setup.dim, slices.Clone(c.columnsOf(walker))
-	for i, column := range columns {
-		columns[i] = column[:n:n]
-	}
+	dim, columns := c.setup.dim, firstDraws(c.columnsOf(walker), n)
 	d := chainDraws{params: columns[:dim], logProb: columns[dim+logProbColumn], stats: c.stats()}
 	if c.setup.profile.hamiltonian {
 		d.energy, d.transitions = columns[dim+energyColumn], columns[dim+transitionColumn]
@@ -148,6 +146,14 @@ func (c *chain) walkerDraws(walker, n int) chainDraws {
 		d.steps, d.warnings = c.sampled(), append(c.warnings(), c.seamWarning(d.params)...)
 	}
 	return d
+}
+
+func firstDraws(columns [][]float64, n int) [][]float64 {
+	first := make([][]float64, len(columns))
+	for i, column := range columns {
+		first[i] = column[:n:n]
+	}
+	return first
 }
 
 // sampled returns the steps since warm-up, or NaN if there are none to divide by.
@@ -236,14 +242,8 @@ func (c *chainDraws) draw(x []float64, t int) []float64 {
 // The new result keeps the log densities and all that describes the sampler.
 // Continuing it continues r's chains, and transforms their draws again.
 func (r *Result) Transform(names []string, f func(dst, x []float64)) (*Result, error) {
-	stored := float64(len(names)) * float64(len(r.chains)) * float64(r.draws)
-	switch limit := storageLimit(r.info.maxStored); {
-	case len(r.chains) == 0:
-		return nil, errNoChains
-	case len(names) == 0 || f == nil:
-		return nil, pkg.Invalid("Transform needs at least one name, and a function")
-	case stored > limit:
-		return nil, pkg.Invalid("%d names would store %.4g numbers, and MaxStored allows %.4g", len(names), stored, limit)
+	if err := r.checkDerived(len(names), f == nil); err != nil {
+		return nil, err
 	}
 	if err := checkNames(names, len(names)); err != nil {
 		return nil, err

@@ -28,10 +28,11 @@ type setup struct {
 	dim     int
 	bounds  domain.Map // nil if no parameter has any
 	centred bool       // some limits are far
+	derived transform  // of a deriver, and otherwise zero
 }
 
-func newSetup(start []float64, opt Options, hasGradient bool) (*setup, error) {
-	s := &setup{Options: opt, start: slices.Clone(start), dim: len(start)}
+func newSetup(start []float64, opt Options, hasGradient bool, derived transform) (*setup, error) {
+	s := &setup{Options: opt, start: slices.Clone(start), dim: len(start), derived: derived}
 	if s.dim == 0 && len(s.Starts) > 0 {
 		s.dim = len(s.Starts[0])
 	}
@@ -89,7 +90,7 @@ func (s *setup) resolveLength() error {
 		return err
 	}
 	limit := storageLimit(s.MaxStored)
-	perDraw := float64(s.Chains) * float64(s.profile.walkers) * float64(s.columns())
+	perDraw := float64(s.Chains) * float64(s.profile.walkers) * float64(s.columns()+len(s.derived.names))
 	if s.Draws == 0 {
 		s.Draws, s.Thin = s.profile.draws, cmp.Or(s.Thin, s.profile.thin)
 		if s.TargetESS > 0 {
@@ -168,7 +169,7 @@ func (s *setup) drawsAfter(steps int64) int {
 
 func setupFor(t montecarlo.Target, start []float64, opt Options) (*setup, error) {
 	_, hasGradient := t.(montecarlo.GradTarget)
-	s, err := newSetup(start, opt, hasGradient)
+	s, err := newSetup(start, opt, hasGradient, derivedOf(t))
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,7 @@ func RunState[S montecarlo.State](ctx context.Context, newState func(r *rng.Rand
 		return nil, err
 	}
 	defer file.Close()
-	s, err := newSetup(make([]float64, dim), opt, false)
+	s, err := newSetup(make([]float64, dim), opt, false, transform{})
 	if err != nil {
 		return nil, err
 	}

@@ -237,6 +237,66 @@ func TestACancelledRunKeepsItsDraws(t *testing.T) {
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Equal(t, []string{"x"}, result.Names)
 	assert.Positive(t, slices.Min(result.Param(0)[0]))
+	assert.Equal(t, 1000, calls, "no call follows the cancellation")
+}
+
+func TestTooManyReportedValuesAreRefusedAtOnce(t *testing.T) {
+	calls := 0
+	m := mustNew(t, func(s *model.Scope) {
+		calls++
+		s.ReportVector("copies", s.Vector("x", 1, model.Real, ad.Normal(0, 1)).Index(make([]int, 100)))
+	})
+	calls = 0
+	_, err := m.Sample(t.Context(), mcmc.Options{MaxStored: 100_000})
+	require.ErrorIs(t, err, montecarlo.ErrInvalid)
+	require.ErrorContains(t, err, "MaxStored")
+	assert.Zero(t, calls)
+}
+
+func TestSampleIsRunWithItsDrawsConstrained(t *testing.T) {
+	m := mustNew(t, func(s *model.Scope) {
+		s.Report("square", ad.Square(s.Scalar("x", model.Positive, ad.Exponential(1))))
+	})
+	for _, method := range []mcmc.Method{nil, mcmc.Ensemble{}} {
+		opt := mcmc.Options{Method: method, Chains: 2, Warmup: 20, Draws: 30}
+		free, err := mcmc.Run(t.Context(), m, m.Start(), opt)
+		require.NoError(t, err)
+		want, err := free.Transform(m.Names(), m.Constrain)
+		require.NoError(t, err)
+		opt.Draws = 10
+		got, err := m.Sample(t.Context(), opt)
+		require.NoError(t, err)
+		got, err = got.Continue(t.Context(), mcmc.Options{Draws: 20})
+		require.NoError(t, err)
+		assert.Equal(t, want.Names, got.Names)
+		assert.Equal(t, want.Param(1), got.Param(1))
+	}
+}
+
+// With a normal mean and a normal prior, the density of each observation given the
+// others is normal too.
+func TestLOOMatchesExactCrossValidation(t *testing.T) {
+	const priorSD, noise = 3, 1.5
+	y, sum := make([]float64, 30), 0.0
+	for i := range y {
+		y[i] = 2 + noise*distuv.UnitNormal.Quantile((float64(i)+0.5)/float64(len(y)))
+		sum += y[i]
+	}
+	m := mustNew(t, func(s *model.Scope) {
+		s.Report("square", ad.Square(s.Scalar("unused", model.Positive, ad.Exponential(1))))
+		s.Observe(y, ad.Normal(s.Scalar("mean", model.Interval(-50, 50), ad.Normal(0, priorSD)), noise))
+	})
+	result, err := m.Sample(t.Context(), mcmc.Options{Draws: 500})
+	require.NoError(t, err)
+	score, err := result.LOO(m.Observations(), m.LogLikelihood)
+	require.NoError(t, err)
+	exact, variance := 0.0, 1/(1.0/(priorSD*priorSD)+float64(len(y)-1)/(noise*noise))
+	for _, v := range y {
+		exact += distuv.Normal{Mu: variance * (sum - v) / (noise * noise), Sigma: math.Sqrt(variance + noise*noise)}.LogProb(v)
+	}
+	assert.Empty(t, score.Warnings)
+	assert.InDelta(t, exact, score.ELPD.Value, 5*score.MCSE)
+	assert.Less(t, score.MCSE, 0.1)
 }
 
 func TestAStartIsFoundWhereTheCentreIsImpossible(t *testing.T) {

@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"errors"
 
 	"github.com/montecarlo/montecarlo/mcmc"
 )
@@ -15,9 +14,9 @@ import (
 // Options.Starts, TargetESS and the method's settings apply to the free scale, and
 // the result's LogProb is the density on that scale.
 //
-// When the chains have stopped, even if that is by cancelling, Sample runs the
-// model's function once more for each draw, to find its values. Evals does not
-// count those runs.
+// Sample runs the model's function once more for each draw, to find its values, and
+// Evals does not count those runs. Options.MaxStored counts the values as well as the
+// free points.
 func (m *Model) Sample(ctx context.Context, opt mcmc.Options) (result *mcmc.Result, err error) {
 	switch {
 	case m == nil || m.f == nil:
@@ -26,12 +25,11 @@ func (m *Model) Sample(ctx context.Context, opt mcmc.Options) (result *mcmc.Resu
 		return nil, pkg.Invalid("Names, Bounds or Periodic is set, and the model supplies them")
 	}
 	defer catchInvalid(&err)
-	free, runErr := mcmc.Run(ctx, m, m.start, opt)
-	if free == nil {
-		return nil, runErr
-	}
-	if result, err = free.Transform(m.names, m.Constrain); err != nil {
-		return nil, errors.Join(runErr, err)
-	}
-	return result, runErr
+	return mcmc.Run(ctx, sampled{m}, m.start, opt)
 }
+
+// sampled is a Model whose draws package mcmc reports on the user's scale.
+type sampled struct{ *Model }
+
+// Derived is the method that [mcmc.Run] looks for.
+func (m sampled) Derived() (names []string, f func(draw, u []float64)) { return m.names, m.Constrain }
