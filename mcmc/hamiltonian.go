@@ -137,6 +137,20 @@ func (h *hamiltonian) step() {
 	h.transition = t
 }
 
+// moveCoordinate comes before a tuned trajectory, if warm-up found the target far from
+// normal. Trajectories enter and leave the neck of a funnel slowly, where changing its
+// scale alone does so at once.
+func (h *hamiltonian) moveCoordinate() {
+	// With more parameters it seldom picks the one that matters, and in bench/posteriors
+	// its gradient is a loss of up to 15%.
+	const mostParams = 8
+	if h.sampling() && h.fixedStepSize == 0 && h.setup.dim <= mostParams && h.warmup.NonNormal() {
+		notFinite := h.notFinite // so long a move may overflow a sound model
+		h.sampler.MoveCoordinate(coordinateWidth)
+		h.notFinite = notFinite
+	}
+}
+
 // gradientAgrees compares the gradient with the slope of the log density in one
 // random direction, which nearly always takes two evaluations. A wrong gradient
 // does not bias a chain, but it can slow it to a halt.

@@ -16,7 +16,8 @@ import (
 // 3,000 draws.
 type HMC struct {
 	// Steps is the number of leapfrog steps in a trajectory. Zero means a random
-	// number, for about a quarter of an orbit of the target as the metric sees it.
+	// number, for about a quarter of an orbit of the target as the metric sees it,
+	// and the moves of one parameter that [NUTS] makes.
 	Steps int
 	// StepSize, if not zero, is used in place of a tuned one. Each trajectory
 	// varies it by up to a fifth, so that none is periodic for ever.
@@ -41,6 +42,7 @@ func (m HMC) newKernel(c *chain) kernel {
 	h.move = func() hmc.Transition {
 		stepSize, steps := h.stepSize*(0.8+0.4*h.r.Float64()), m.Steps
 		if steps == 0 {
+			h.moveCoordinate()
 			time := math.Pi * (0.25 + 0.5*h.r.Float64())
 			steps = int(arith.Clamp(math.Round(time/stepSize), 1, 1<<defaultDepth))
 		}

@@ -12,6 +12,8 @@ import (
 //
 // After warm-up, a step that changes the energy too much is taken again as up to 256
 // shorter ones. That carries chains into the neck of a funnel, where they would diverge.
+// If the target has a few parameters and is far from normal, each step also proposes to
+// change one of them.
 //
 // By default a chain takes 300 steps of warm-up, and one more for each parameter
 // up to 1,000 in all, and keeps 2,000 draws.
@@ -46,6 +48,9 @@ func (m NUTS) profile(dim int) (profile, error) {
 func (m NUTS) newKernel(c *chain) kernel {
 	h := newHamiltonian(c, m.dynamics())
 	maxDepth := m.dynamics().maxDepth
-	h.move = func() hmc.Transition { return h.sampler.NUTS(h.stepSize, maxDepth, nil) }
+	h.move = func() hmc.Transition {
+		h.moveCoordinate()
+		return h.sampler.NUTS(h.stepSize, maxDepth, nil)
+	}
 	return h
 }

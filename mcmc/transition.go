@@ -16,7 +16,7 @@ type Transition struct {
 	StepSize float64
 	// Energy is the Hamiltonian at the draw.
 	Energy float64
-	// TreeDepth counts the doublings of NUTS, and Leapfrogs the gradients, up to 2²⁴ − 1.
+	// TreeDepth counts the doublings of NUTS, and Leapfrogs the trajectory's gradients, up to 2²⁴ − 1.
 	// For a draw that the first release stored, both are 0 and Acceptance is NaN.
 	TreeDepth, Leapfrogs int
 	// Divergent is true if this step diverged, or one that thinning dropped since the

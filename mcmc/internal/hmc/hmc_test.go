@@ -148,3 +148,22 @@ func TestWallsAndJumpsCostLittleAndKeepTheTargetInvariant(t *testing.T) {
 	assert.Greater(t, walls, draws/2)
 	assert.Less(t, leapfrogs, 40*draws*steps) // a search up to 256 substeps would take hundreds
 }
+
+func TestMovesOfOneCoordinateKeepTheTargetInvariant(t *testing.T) {
+	const draws, steps = 10000, 5
+	r, s := rng.New(4), newSampler(funnel, 0, 0)
+	changes, grad := make([]float64, draws), make([]float64, 2)
+	for i := range draws {
+		v := r.NormFloat64()
+		s.Now.X[0], s.Now.X[1] = v, r.NormFloat64()*math.Exp(v)
+		s.Evaluate()
+		for range steps {
+			s.MoveCoordinate(2)
+		}
+		changes[i] = s.Now.X[0] - v
+	}
+	stattest.Mean(t, "change of v", changes, 0)
+	assert.Greater(t, floats.Norm(changes, 1), 0.1*draws)
+	assert.Equal(t, funnel(grad, s.Now.X), s.Now.LogProb)
+	assert.Equal(t, grad, s.Now.Grad)
+}

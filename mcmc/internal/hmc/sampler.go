@@ -122,6 +122,18 @@ func (s *Sampler) EnergyAfter(stepSize float64) float64 {
 	return s.leapfrog(&s.trial, &s.Now, stepSize)
 }
 
+// MoveCoordinate takes a Metropolis step in one random coordinate, whose width is the
+// given multiple of the metric's scale.
+func (s *Sampler) MoveCoordinate(width float64) {
+	z, i := &s.trial, s.Rand.IntN(len(s.Now.X))
+	copy(z.X, s.Now.X)
+	z.X[i] += width * s.Metric.Scale[i] * s.Rand.NormFloat64()
+	if z.LogProb = s.Target(z.Grad, z.X); z.LogProb-s.Now.LogProb > -s.Rand.ExpFloat64() {
+		s.Now.Set(z)
+		s.UpdateForce()
+	}
+}
+
 // Fixed proposes the end of a trajectory of the given number of leapfrog steps.
 func (s *Sampler) Fixed(stepSize float64, steps int) (t Transition) {
 	startEnergy, logRatio := s.DrawMomentum(), 0.0

@@ -116,6 +116,9 @@ func (w *Hamiltonian) Learn(acceptance float64) float64 {
 	return w.averaging.Learn(cmp.Or(w.opt.Acceptance, target) - acceptance)
 }
 
+// NonNormal reports whether the first stage found the target far from normal.
+func (w *Hamiltonian) NonNormal() bool { return w.mass.nonNormal }
+
 // End returns the step size to keep, and frees the history.
 func (w *Hamiltonian) End() float64 {
 	w.mass.history.rows = nil
