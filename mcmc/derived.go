@@ -60,13 +60,16 @@ func (j *job) finalResult(stop montecarlo.StopReason) *Result {
 	for _, c := range j.chains {
 		draws = min(draws, c.derived.draws)
 	}
-	r := j.result(stop, draws)
-	chains := r.chains
+	source := j.result(stop, draws)
+	info, chains, k := source.info, slices.Clone(source.chains), 0
 	for _, c := range j.chains {
 		for params := range slices.Chunk(c.derived.columns, len(names)) {
-			chains[0].params, chains = firstDraws(params, draws), chains[1:]
+			chains[k].params = firstDraws(params, draws)
+			k++
 		}
 	}
-	r.info.names, r.info.bounds = names, nil
-	return newResult(r.info, r.chains, r.Evals, stop)
+	info.names, info.bounds = names, nil
+	r := newResult(info, chains, source.Evals, stop)
+	r.source = source
+	return r
 }

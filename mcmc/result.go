@@ -34,6 +34,7 @@ type Result struct {
 
 	job        *job // nil if the chains cannot go on
 	transforms []transform
+	source     *Result // what Untransformed returns, or nil
 }
 
 // runInfo is what a Result knows of the run that made it.
@@ -277,8 +278,13 @@ func (r *Result) transformed(tr transform) *Result {
 	info.names, info.bounds = tr.names, nil
 	out := newResult(info, chains, r.Evals, r.Stop)
 	out.job, out.transforms = r.job, append(slices.Clip(r.transforms), tr)
+	out.source = r.Untransformed()
 	return out
 }
+
+// Untransformed returns the draws as they were before any Transform. For the result of a
+// model.Model, those are on the free scale. Any other result returns itself.
+func (r *Result) Untransformed() *Result { return cmp.Or(r.source, r) }
 
 // SelectChains returns a result that holds only the chains with the given numbers,
 // which count from 1 as they do in warnings, pictures and files. It shares r's
@@ -296,5 +302,11 @@ func (r *Result) SelectChains(numbers ...int) (*Result, error) {
 		}
 		chains[i] = r.chains[k-1]
 	}
-	return newResult(r.info, chains, r.Evals, r.Stop), nil
+	out := newResult(r.info, chains, r.Evals, r.Stop)
+	if r.source == nil {
+		return out, nil
+	}
+	var err error
+	out.source, err = r.source.SelectChains(numbers...)
+	return out, err
 }

@@ -270,6 +270,10 @@ func TestSampleIsRunWithItsDrawsConstrained(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want.Names, got.Names)
 		assert.Equal(t, want.Param(1), got.Param(1))
+		assert.Same(t, free, want.Untransformed())
+		second, err := got.SelectChains(2)
+		require.NoError(t, err)
+		assert.Equal(t, free.Param(0)[1:2], second.Untransformed().Param(0))
 	}
 }
 
