@@ -82,7 +82,7 @@ func (c *chain) findSeams() {
 }
 
 // seamWarning returns a warning if the draws of a parameter with a seam press on one
-// limit, and all but never come near the other.
+// limit, and either all but never come near the other, or only leap to it.
 func (c *chain) seamWarning(params [][]float64) montecarlo.Warnings {
 	const leastPressing, imbalance = 10, 10
 	for _, i := range c.seams {
@@ -92,17 +92,19 @@ func (c *chain) seamWarning(params [][]float64) montecarlo.Warnings {
 		quarter := l.Upper/4 - l.Lower/4
 		reach := min(m.StdDev()/4, quarter/10)
 		for _, limit := range []float64{l.Lower, l.Upper} {
-			pressing, opposite := 0, 0
+			pressing, opposite, middle := 0, 0, 0
 			for _, x := range params[i] {
 				if gap := math.Abs(x - limit); gap < reach {
 					pressing++
 				} else if gap > 3*quarter {
 					opposite++
+				} else if gap > quarter {
+					middle++
 				}
 			}
-			if pressing >= leastPressing && opposite < pressing/imbalance {
+			if pressing >= leastPressing && (opposite < pressing/imbalance || middle == 0) {
 				return montecarlo.Warnings{{Kind: WarnPeriodic, Detail: fmt.Sprintf(
-					"%s keeps to its bound at %v, though the density is as high at the other; if it is an angle, list it in Periodic",
+					"%s presses on its bound at %v, and the density is as high at the other; if it is an angle, list it in Periodic",
 					c.setup.Names[i], limit)}}
 			}
 		}

@@ -28,7 +28,7 @@ const (
 	// WarnRounding: float64 is too coarse where much of the target's mass is.
 	WarnRounding montecarlo.WarningKind = "rounding"
 	// WarnPeriodic: a bounded parameter looks like an angle whose mode its Bounds cut
-	// in two, of which a chain has seen one part.
+	// in two, so that chains seldom or never pass between the parts.
 	WarnPeriodic montecarlo.WarningKind = "periodic parameter"
 	// WarnStrayChain: some chains, which the warning names, are apart from the rest.
 	WarnStrayChain montecarlo.WarningKind = "stray chain"
