@@ -9,7 +9,7 @@ import (
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
-// adaptiveMoves tune themselves. A sweep moves along each axis in next, with
+// adaptiveMoves tune themselves. A sweep moves along each axis in turn, with
 // widths that keep near a fixed acceptance rate (Corana and others 1987); then
 // along directions that the walk's own covariance makes independent, which
 // follow a slanting valley (after Vanderbilt and Louie 1984); and last it
@@ -26,6 +26,10 @@ type adaptiveMoves struct {
 	anchor, offset, total []float64
 	scatter, shape, root  []float64
 	samples               float64
+
+	// What [search.Search.Direct] returned for this walk.
+	f    func([]float64) float64
+	lent []float64
 }
 
 const (
@@ -91,14 +95,15 @@ func (m *adaptiveMoves) clearScatter() {
 
 func (m *adaptiveMoves) sample() {
 	d := len(m.anchor)
+	x, side, offset, total := m.x[:d], m.s.Side[:d], m.offset[:d], m.total[:d]
 	for i, v := range m.anchor {
-		m.offset[i] = (m.x[i] - v) / m.s.Side[i]
+		offset[i] = (x[i] - v) / side[i]
 	}
-	for i, u := range m.offset {
-		m.total[i] += u
+	for i, u := range offset {
+		total[i] += u
 		row := m.scatter[i*d:][:d]
 		for j := i; j < d; j++ {
-			row[j] += u * m.offset[j]
+			row[j] += u * offset[j]
 		}
 	}
 	m.samples++
@@ -131,6 +136,7 @@ func (m *adaptiveMoves) learn() {
 
 func (m *adaptiveMoves) walk(n int64) {
 	s, r := m.s, &m.s.Rand
+	m.f, m.lent = s.Direct()
 	for ; n > 0 && s.Stop == ""; n-- {
 		k := m.next
 		if m.next++; m.next == len(m.widths)+m.jumps {
@@ -176,10 +182,16 @@ func (m *adaptiveMoves) tryAxis(i int, v float64) bool {
 }
 
 func (m *adaptiveMoves) tryDirection(direction []float64, length float64) bool {
-	for i, v := range m.x {
-		m.trial[i] = v + length*direction[i]
+	d := len(direction)
+	x, trial, lower, upper := m.x[:d], m.trial[:d], m.s.Lower[:d], m.s.Upper[:d]
+	for i, u := range direction {
+		v := x[i] + length*u
+		if inside := lower[i] <= v && v <= upper[i]; !inside {
+			return false
+		}
+		trial[i] = v
 	}
-	if !m.s.Contains(m.trial) || !m.try(m.trial) {
+	if !m.try(trial) {
 		return false
 	}
 	m.x, m.trial = m.trial, m.x
@@ -188,7 +200,22 @@ func (m *adaptiveMoves) tryDirection(direction []float64, length float64) bool {
 
 func (m *adaptiveMoves) try(x []float64) bool {
 	s := m.s
-	y := s.EvalInside(x)
+	var y float64
+	if m.f == nil {
+		y = s.EvalInside(x)
+	} else {
+		lent := m.lent[:len(x)]
+		for i := 0; i < len(x); i++ { // quicker than copy for a few coordinates
+			lent[i] = x[i]
+		}
+		if y = m.f(lent); s.Worker.Halted() {
+			s.Drop()
+			return false
+		}
+		if !s.Ordinary(y) {
+			y = s.Attend(x, y, nil)
+		}
+	}
 	if metropolis(y-s.Current, s.Temperature, s.Rand.ExpFloat64()) || s.Current > math.MaxFloat64 {
 		s.Current = y
 		return true

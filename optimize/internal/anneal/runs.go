@@ -30,8 +30,8 @@ type Runs[S State[S]] struct {
 // Run shares out the runs, merges their records into b in order, and returns the best state.
 func (s *Runs[S]) Run(b *search.Budget) S {
 	s.b, s.runs, s.live = b, min(int64(1+s.Restarts), b.Limit), b.Progress()
-	blocks := run.Blocks[*stateWalk[S]]{Seed: s.Seed, Do: s.do}
-	blocks.Merge = func(_ int64, part **stateWalk[S]) error { s.merge(part); return nil }
+	blocks := run.Blocks[*stateWalk]{Seed: s.Seed, Do: s.do}
+	blocks.Merge = func(_ int64, part **stateWalk) error { s.merge(part); return nil }
 	// A run that began while an earlier one was reaching the target would make
 	// the count of evaluations depend on the workers.
 	together := s.runs
@@ -48,17 +48,18 @@ func (s *Runs[S]) Run(b *search.Budget) S {
 	return s.best
 }
 
-func (s *Runs[S]) do(worker *run.Worker, k int64, part **stateWalk[S]) error {
+func (s *Runs[S]) do(worker *run.Worker, k int64, part **stateWalk) error {
 	rules, plan := s.b.Rules, s.Plan
 	rules.MaxEvals, plan.Restarts = s.b.Limit/s.runs, 0
 	if k < s.b.Limit%s.runs {
 		rules.MaxEvals++
 	}
-	w := &stateWalk[S]{Budget: search.NewBudget(s.b.Pool, rules)}
+	w := &stateWalk{Budget: search.NewBudget(s.b.Pool, rules)}
+	w.copyState = func(dst, src montecarlo.State) { dst.(S).CopyFrom(src.(S)) }
 	if w.Worker, *part = worker, w; rules.Progress != nil {
 		w.publish = s.publish
 	}
-	if w.begin(s.NewState); w.Feasible() {
+	if w.begin(func(r *rng.Rand) montecarlo.State { return s.NewState(r) }); w.Feasible() {
 		w.anneal(plan, s.Trial)
 	}
 	if w.Stop == montecarlo.StopError {
@@ -80,9 +81,9 @@ func (s *Runs[S]) publish(w *run.Worker, moves int64, best float64) {
 	}
 }
 
-func (s *Runs[S]) merge(part **stateWalk[S]) {
+func (s *Runs[S]) merge(part **stateWalk) {
 	if w := *part; s.b.Append(&w.Budget) {
-		s.best = w.bestState()
+		s.best = w.bestState().(S)
 	}
 	*part = nil // its states may be large
 }

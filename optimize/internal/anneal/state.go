@@ -35,18 +35,21 @@ const (
 	frozenRise = 10
 )
 
-// A stateWalk is one run on a discrete state.
-type stateWalk[S State[S]] struct {
+// A stateWalk is one run on a discrete state. It has no type parameter, since the
+// helpers of its inner loop would not be inlined into a user's instance of it.
+type stateWalk struct {
 	search.Budget
 	publish func(w *run.Worker, moves int64, best float64) // or nil
 
-	state, spare S
+	copyState func(dst, src montecarlo.State)
+
+	state, spare montecarlo.State
 	atBest       bool // state is the best; otherwise spare is
 	checkAt      int64
 	stats        stageStats
 }
 
-func (w *stateWalk[S]) begin(newState func(*rng.Rand) S) {
+func (w *stateWalk) begin(newState func(*rng.Rand) montecarlo.State) {
 	if w.state = newState(&w.Worker.Rand); w.Over() {
 		return
 	}
@@ -67,7 +70,7 @@ func (w *stateWalk[S]) begin(newState func(*rng.Rand) S) {
 	}
 }
 
-func (w *stateWalk[S]) bestState() S {
+func (w *stateWalk) bestState() montecarlo.State {
 	if w.atBest {
 		return w.state
 	}
@@ -75,7 +78,7 @@ func (w *stateWalk[S]) bestState() S {
 }
 
 // anneal finds the temperatures that the plan leaves open, and does the coolings.
-func (w *stateWalk[S]) anneal(plan Plan, trial bool) {
+func (w *stateWalk) anneal(plan Plan, trial bool) {
 	c := cooler{Plan: plan, b: &w.Budget, walk: w, stats: &w.stats, initial: plan.InitialTemp, final: plan.FinalTemp}
 	if c.initial == 0 {
 		c.initial = max(w.typicalChange(), c.final)
@@ -97,59 +100,61 @@ func (w *stateWalk[S]) anneal(plan Plan, trial bool) {
 	c.warnIfHot()
 }
 
-func (w *stateWalk[S]) place(_ int, reheating bool) {
+func (w *stateWalk) place(_ int, reheating bool) {
 	if reheating && !w.atBest {
-		w.state.CopyFrom(w.spare)
+		w.copyState(w.state, w.spare)
 		w.Current, w.atBest = w.Best, true
 	}
 }
 
-func (*stateWalk[S]) prepare(int64) {}
+func (*stateWalk) prepare(int64) {}
 
 // walk tries n moves, and does its bookkeeping only between bursts of them.
-func (w *stateWalk[S]) walk(n int64) {
+func (w *stateWalk) walk(n int64) {
 	longest := min(w.Limit/1000+1, stepsPerCall) // a small budget suggests slow moves
 	for n > 0 && !w.Over() {
 		before := w.Evals
-		for end := before + min(n, longest, w.UntilRules(), max(w.checkAt-before, 1)); w.Evals < end; {
-			if _, made := w.step(); made && w.atBest && w.nearTarget() || w.Stop != "" {
-				break
-			}
-		}
+		w.takeSteps(min(n, longest, w.UntilRules(), max(w.checkAt-before, 1)))
 		n -= w.Evals - before
 		w.afterMoves(w.Evals - before)
 	}
 }
 
-// step tries one move. It returns the change of energy, and whether it was made.
-func (w *stateWalk[S]) step() (delta float64, made bool) {
-	r := &w.Worker.Rand
-	delta, logRatio := w.state.Propose(r)
-	if w.Worker.Halted() {
-		w.Drop()
-		return 0, false
-	}
-	w.Evals++
-	switch {
-	case math.Abs(delta) <= math.MaxFloat64 && !math.IsNaN(logRatio):
-		if made = metropolis(delta, w.Temperature, r.ExpFloat64()+logRatio); made {
-			w.accept(delta)
-		} else if w.Current+delta > w.Worst {
-			w.Worst = w.Current + delta
+// takeSteps tries n moves, or fewer if one fails or may have reached the target. It
+// returns the last one's change of energy, and whether it was made.
+func (w *stateWalk) takeSteps(n int64) (delta float64, made bool) {
+	for end := w.Evals + n; w.Evals < end; {
+		var logRatio float64
+		if delta, logRatio = w.state.Propose(&w.Worker.Rand); w.Worker.Halted() {
+			w.Drop()
+			return 0, false
 		}
-	case delta < -math.MaxFloat64:
-		w.SetAside(delta)
-		w.Fail(fmt.Errorf("%w: move %d changes the energy by -Inf, so it has no minimum", montecarlo.ErrNotFinite, w.Evals))
-	default:
-		w.SetAside(max(delta, logRatio)) // NaN if either is
+		w.Evals++
+		made = false
+		switch {
+		case math.Abs(delta) <= math.MaxFloat64 && !math.IsNaN(logRatio):
+			if made = metropolis(delta, w.Temperature, w.Worker.Rand.ExpFloat64()+logRatio); !made {
+				if w.Current+delta > w.Worst {
+					w.Worst = w.Current + delta
+				}
+			} else if w.accept(delta); w.atBest && w.nearTarget() {
+				end = w.Evals
+			}
+		case delta < -math.MaxFloat64:
+			w.SetAside(delta)
+			w.Fail(fmt.Errorf("%w: move %d changes the energy by -Inf, so it has no minimum", montecarlo.ErrNotFinite, w.Evals))
+			end = w.Evals
+		default:
+			w.SetAside(max(delta, logRatio)) // NaN if either is
+		}
+		w.stats.observe(w.Current)
 	}
-	w.stats.observe(w.Current)
 	return delta, made
 }
 
-func (w *stateWalk[S]) accept(delta float64) {
+func (w *stateWalk) accept(delta float64) {
 	if w.atBest && delta > 0 {
-		w.spare.CopyFrom(w.state)
+		w.copyState(w.spare, w.state)
 		w.atBest = false
 	}
 	w.state.Accept()
@@ -161,12 +166,12 @@ func (w *stateWalk[S]) accept(delta float64) {
 
 // nearTarget reports whether the last move set a record that, but for rounding,
 // may be as low as the target.
-func (w *stateWalk[S]) nearTarget() bool {
+func (w *stateWalk) nearTarget() bool {
 	return w.ImprovedNow() && w.AboveTarget() <= rounding*(math.Abs(w.Best)+math.Abs(w.Worst))
 }
 
 // afterMoves does what is due after some moves.
-func (w *stateWalk[S]) afterMoves(moves int64) {
+func (w *stateWalk) afterMoves(moves int64) {
 	if w.Evals >= w.checkAt || w.nearTarget() {
 		w.checkEnergy()
 		w.checkAt = w.Evals + max(w.Limit/checksPerRun, stepsPerCall)
@@ -180,7 +185,7 @@ func (w *stateWalk[S]) afterMoves(moves int64) {
 
 // checkEnergy replaces the running energies by true ones, so that rounding cannot
 // build up, and warns if they are further apart than rounding explains.
-func (w *stateWalk[S]) checkEnergy() {
+func (w *stateWalk) checkEnergy() {
 	if w.Err != nil {
 		return
 	}
@@ -200,7 +205,7 @@ func (w *stateWalk[S]) checkEnergy() {
 	}
 }
 
-func (w *stateWalk[S]) compare(claim string, running, exact float64) {
+func (w *stateWalk) compare(claim string, running, exact float64) {
 	slack := energySlack*math.Abs(exact) + rangeSlack*(w.Worst-w.Best)
 	if !w.Warnings.Has(WarnWrongDelta) && math.Abs(running-exact) > slack {
 		w.Warn(WarnWrongDelta, "after %d moves, %s %v, but Energy gives %v; check those methods and Accept", w.Evals, claim, running, exact)
@@ -208,7 +213,7 @@ func (w *stateWalk[S]) compare(claim string, running, exact float64) {
 }
 
 // energyOf fails the search unless it returns a finite energy.
-func (w *stateWalk[S]) energyOf(s S) (e float64, ok bool) {
+func (w *stateWalk) energyOf(s montecarlo.State) (e float64, ok bool) {
 	if w.Halted() {
 		return 0, false
 	}
@@ -223,12 +228,12 @@ func (w *stateWalk[S]) energyOf(s S) (e float64, ok bool) {
 }
 
 // trialSteps is the length of one stage of finding the temperatures.
-func (w *stateWalk[S]) trialSteps() int64 { return max(w.Limit/1000, min(w.Limit/50, 50), 1) }
+func (w *stateWalk) trialSteps() int64 { return max(w.Limit/1000, min(w.Limit/50, 50), 1) }
 
 // try makes n moves, and shows see the size of each finite change of energy.
-func (w *stateWalk[S]) try(n int64, see func(delta float64, made bool)) {
+func (w *stateWalk) try(n int64, see func(delta float64, made bool)) {
 	for ; n > 0 && !w.Over(); n-- {
-		if delta, made := w.step(); delta != 0 && math.Abs(delta) < infinity {
+		if delta, made := w.takeSteps(1); delta != 0 && math.Abs(delta) < infinity {
 			see(delta, made)
 		}
 		w.afterMoves(1)
@@ -237,7 +242,7 @@ func (w *stateWalk[S]) try(n int64, see func(delta float64, made bool)) {
 
 // typicalChange walks downhill or on the level, for as long as it takes to find
 // moves that change the energy, and returns the mean size of their changes.
-func (w *stateWalk[S]) typicalChange() float64 {
+func (w *stateWalk) typicalChange() float64 {
 	mean, n := 0.0, 0.0
 	for n == 0 && !w.Over() {
 		w.try(w.trialSteps(), func(delta float64, _ bool) {
@@ -252,7 +257,7 @@ func (w *stateWalk[S]) typicalChange() float64 {
 // the greatest mean change of energy in any stage, since the start may have been
 // on gentle ground, and a temperature at which the walk would seldom take even
 // the least of the rises on offer at the end.
-func (w *stateWalk[S]) trialCooling(initial float64) (hottest, final float64) {
+func (w *stateWalk) trialCooling(initial float64) (hottest, final float64) {
 	hottest, least, moved := initial, initial, true
 	for k := 0; moved && k < maxTrialStages && w.Evals < w.Limit/trialShare && !w.Over(); k++ {
 		w.Temperature, moved = math.Ldexp(initial, -k), false

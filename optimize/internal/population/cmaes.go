@@ -159,7 +159,7 @@ func (e *CMAES) Step() {
 }
 
 func (e *CMAES) ask() {
-	s, dim := e.s, e.s.Dim
+	s := e.s
 	for i, side := range s.Side {
 		e.stretch[i] = side
 		if s.Integer[i] { // it must now and then reach the next whole number
@@ -170,16 +170,34 @@ func (e *CMAES) ask() {
 		s.Rand.FillNorm(z)
 		step := e.steps[k]
 		if e.full {
-			clear(step)
-			for i, v := range z {
-				addScaled(step[i:], v, e.root[i*dim+i:])
-			}
+			mulTransposed(step, e.root, z)
 		} else {
 			floats.MulTo(step, z, e.root)
 		}
-		for i, v := range step {
-			e.points[k][i] = e.fold(i, e.mean[i]+e.sigma*e.stretch[i]*v)
-		}
+		e.place(e.points[k], step)
+	}
+}
+
+// mulTransposed sets dst to Uᵀz, for an upper triangle U. Taking two rows at a time
+// halves the cost of the loops, and adds in the same order.
+func mulTransposed(dst, u, z []float64) {
+	clear(dst)
+	n, i := len(z), 0
+	for ; i+1 < n; i += 2 {
+		dst[i] += z[i] * u[i*n+i]
+		addTwoScaled(dst[i+1:], z[i], u[i*n+i+1:], z[i+1], u[(i+1)*n+i+1:])
+	}
+	if i < n {
+		dst[i] += z[i] * u[i*n+i]
+	}
+}
+
+// place sets x to the point that a step from the mean leads to.
+func (e *CMAES) place(x, step []float64) {
+	n := len(step)
+	x, mean, stretch, lower, upper, side := x[:n], e.mean[:n], e.stretch[:n], e.s.Lower[:n], e.s.Upper[:n], e.s.Side[:n]
+	for i, v := range step {
+		x[i] = fold(mean[i]+e.sigma*stretch[i]*v, lower[i], upper[i], foldMargin*side[i])
 	}
 }
 
@@ -188,6 +206,14 @@ func (e *CMAES) ask() {
 func addScaled(dst []float64, a float64, x []float64) {
 	for i, v := range x[:len(dst)] {
 		dst[i] += a * v
+	}
+}
+
+// addTwoScaled adds a·x to dst, and then b·y.
+func addTwoScaled(dst []float64, a float64, x []float64, b float64, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i, v := range dst {
+		dst[i] = v + a*x[i] + b*y[i]
 	}
 }
 
@@ -205,18 +231,21 @@ func (e *CMAES) spread(i int) float64 { return e.sigma * math.Sqrt(e.cov[e.diago
 // foldMargin is how far outside the box, in sides, the fold turns back.
 const foldMargin = 0.02
 
-// fold maps the line onto coordinate i's limits. It is the identity but near
+// fold maps the line onto [lo, hi]. It is the identity but within a of the limits
 // and beyond them, where it turns back in a parabola, so that an optimum on a
 // face looks like a smooth one inside.
-func (e *CMAES) fold(i int, v float64) float64 {
-	lo, hi, a := e.s.Lower[i], e.s.Upper[i], foldMargin*e.s.Side[i]
+func fold(v, lo, hi, a float64) float64 {
 	if v >= lo+a && v <= hi-a {
 		return v
 	}
+	return foldOuter(v, lo, hi, a)
+}
+
+func foldOuter(v, lo, hi, a float64) float64 {
 	if period := 2 * (hi - lo + 2*a); v < lo-a {
-		v = lo - a + math.Mod(lo-a-v, period)
+		v = lo - a + mod(lo-a-v, period)
 	} else if v > hi+a {
-		v = hi + a - math.Mod(v-hi-a, period)
+		v = hi + a - mod(v-hi-a, period)
 	}
 	v = min(v, hi+a-(v-hi-a))
 	v = max(v, lo-a+(lo-a-v))
@@ -227,6 +256,19 @@ func (e *CMAES) fold(i int, v float64) float64 {
 		return hi - (hi+a-v)*((hi+a-v)/(4*a))
 	}
 	return v
+}
+
+// mod returns the same as math.Mod for positive x and y, without its long division.
+func mod(x, y float64) float64 {
+	if x < y {
+		return x
+	}
+	if q := math.Floor(x / y); q < 1<<52 {
+		if r := math.FMA(-q, y, x); r >= 0 { // it is exact, unless x/y was rounded up
+			return r
+		}
+	}
+	return math.Mod(x, y)
 }
 
 func (e *CMAES) unfold(i int, v float64) float64 {
@@ -285,12 +327,25 @@ func (e *CMAES) extend(path []float64, rate float64, move []float64) {
 
 // addOuter adds w·vvᵀ to the covariance.
 func (e *CMAES) addOuter(w float64, v []float64) {
-	for i, u := range v {
-		if dim := len(v); e.full {
-			addScaled(e.cov[i*dim+i:(i+1)*dim], w*u, v[i:])
-		} else {
-			e.cov[i] += w * u * u
+	n, cov := len(v), e.cov
+	if !e.full {
+		for i, u := range v {
+			cov[i] += w * u * u
 		}
+		return
+	}
+	i := 0
+	for ; i+1 < n; i += 2 { // two rows at a time, as in mulTransposed
+		a, b, rest := w*v[i], w*v[i+1], v[i+1:]
+		cov[i*n+i] += a * v[i]
+		upper, lower := cov[i*n+i+1:][:len(rest)], cov[(i+1)*n+i+1:][:len(rest)]
+		for j, u := range rest {
+			upper[j] += a * u
+			lower[j] += b * u
+		}
+	}
+	if i < n {
+		cov[i*n+i] += w * v[i] * v[i]
 	}
 }
 

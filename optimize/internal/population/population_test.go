@@ -11,16 +11,18 @@ import (
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 	"github.com/montecarlo/montecarlo/optimize/internal/searchtest"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 func TestCMAESFold(t *testing.T) {
 	e := NewCMAES(searchtest.New(t, testfunc.Rosenbrock, montecarlo.Cube(1, 2, 5), search.Rules{}))
 	const h = 1e-3
+	into := func(v float64) float64 { return fold(v, 2, 5, foldMargin*3) }
 	for v := -20.0; v < 20; v += h {
-		x := e.fold(0, v)
+		x := into(v)
 		require.True(t, 2 <= x && x <= 5, "fold(%v) = %v", v, x)
-		require.InDelta(t, x, e.fold(0, e.unfold(0, x)), 1e-12)
-		bend := (e.fold(0, v+h) - 2*x + e.fold(0, v-h)) / (h * h)
+		require.InDelta(t, x, into(e.unfold(0, x)), 1e-12)
+		bend := (into(v+h) - 2*x + into(v-h)) / (h * h)
 		require.Less(t, math.Abs(bend), 1.01/(2*foldMargin*3), "a kink at %v", v)
 	}
 }
@@ -65,5 +67,16 @@ func TestGeneticSurvivors(t *testing.T) {
 		g.parents[1] = [2]int{2, 2}
 		g.tell()
 		assert.ElementsMatch(t, want, gen.members)
+	}
+}
+
+func TestModMatchesTheStandardLibrary(t *testing.T) {
+	r := rng.New(1)
+	for range 10_000 {
+		y := math.Exp(5 * r.NormFloat64())
+		whole := y * float64(1+r.IntN(1000))
+		for _, x := range []float64{y * math.Exp(20*r.NormFloat64()), whole, math.Nextafter(whole, 0)} {
+			require.Equal(t, math.Mod(x, y), mod(x, y), "%v mod %v", x, y)
+		}
 	}
 }

@@ -169,13 +169,15 @@ func (sp *Space) Contains(x []float64) bool {
 // Clip moves x to the nearest point of the box. A NaN, which a method's
 // arithmetic may give after an overflow, goes to the region's corner.
 func (sp *Space) Clip(x []float64) {
+	lower, upper := sp.Lower[:len(x)], sp.Upper[:len(x)]
 	for i, v := range x {
 		switch {
-		case v < sp.Lower[i]:
-			x[i] = sp.Lower[i]
-		case v > sp.Upper[i]:
-			x[i] = sp.Upper[i]
-		case math.IsNaN(v):
+		case v >= lower[i] && v <= upper[i]:
+		case v < lower[i]:
+			x[i] = lower[i]
+		case v > upper[i]:
+			x[i] = upper[i]
+		default:
 			x[i] = sp.Corner[i]
 		}
 	}
