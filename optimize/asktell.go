@@ -208,7 +208,7 @@ func (s *Search) Tell(t Trial, f float64, constraints ...float64) error {
 // Fail is Tell for a trial that could not be evaluated. The point is taken as
 // infeasible, as if the function had given NaN.
 func (s *Search) Fail(t Trial) error {
-	values := slices.Repeat([]float64{math.NaN()}, s.width)
+	values := slices.Repeat([]float64{math.NaN()}, max(s.width, 1))
 	return s.Tell(t, values[0], values[1:]...)
 }
 

@@ -270,3 +270,7 @@ func ExampleCustom() {
 	fmt.Printf("%.3f: %s\n", r.X, r.Stop)
 	// Output: [0.300 -2.000]: the solver has finished
 }
+
+func TestAZeroSearchRefusesAFailure(t *testing.T) {
+	assert.ErrorIs(t, new(optimize.Search).Fail(optimize.Trial{}), montecarlo.ErrInvalid)
+}

@@ -2,16 +2,12 @@ package optimize
 
 import (
 	"cmp"
-	"context"
 	"fmt"
-	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/checkpoint"
-	"github.com/montecarlo/montecarlo/internal/run"
 	"github.com/montecarlo/montecarlo/optimize/internal/field"
-	"github.com/montecarlo/montecarlo/optimize/internal/local"
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
 )
 
@@ -146,59 +142,6 @@ func (d *driver) goOnFromRecord(c *checkpoint.Codec, stop montecarlo.StopReason)
 	c.Check(err == nil, fmt.Sprint(err))
 }
 
-// loadVersion1 opens a file that has a journal and no record. The journal holds
-// only a hash of each point, so the best of them is found by replaying it, as far
-// as the solver still visits the same points. The rest is counted without them.
-func (d *driver) loadVersion1(c *checkpoint.Codec) {
-	// The first point that the journal does not hold cancels the replay.
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	pool, _ := run.NewPool(ctx, 1) // both arguments are valid
-	defer pool.Close()
-	rules := d.Rules
-	rules.Progress = nil
-	old := search.New(pool, d.Unscaled.Version1(), search.Problem{F: func([]float64) float64 { cancel(); return 0 }}, rules, d.Seed)
-	d.holdBackPolish(old)
-	old.KeepJournal(nil)
-	old.Journal.Code(c)
-
-	phase, sound := phaseStart, false
-	solver, err := d.opt.Method.newSolver(old)
-	err = cmp.Or(err, c.Format().Decode(old.Journal.Snapshot, func(c *checkpoint.Codec) {
-		c.Int(&phase, phaseStart, phaseDone)
-		old.CodeVersion1(c)
-		sound = c.Check((old.Stop != "") == (phase == phaseDone), "the phase and the reason for stopping disagree")
-		if sound && phase == phaseMethod && c.Check(old.Dim > 0, "there is nothing to search") {
-			solver.Code(c)
-		}
-	}))
-	if !c.Check(sound, fmt.Sprint("in the snapshot: ", err)) {
-		return
-	}
-	stop, entries, first := old.Stop, old.Journal.Entries, old.Evals
-	if err == nil && stop == "" {
-		if phase == phaseStart {
-			tryStart(old)
-		}
-		for !old.Over() {
-			solver.Step()
-		}
-		if d.opt.Polish {
-			const firstStep = 1e-3
-			afterMethod(old, true, func() { local.NewLBFGS(old).Run(slices.Clone(old.BestX), old.Best, firstStep) })
-		}
-	}
-	for _, e := range entries[min(old.Evals-first, int64(len(entries))):] {
-		old.CountUnlocated(e.Value)
-	}
-	if d.loaded = old; c.Check(old.Evals <= rules.MaxEvals, "the evaluations exceed the budget") {
-		d.goOnFromRecord(c, stop)
-	}
-	if stop != "" {
-		d.warnOfTolerance()
-	}
-}
-
 // checkResumed returns an error if the search has more to do and cannot save it,
 // or if its function is not the one that the checkpoint was written with.
 func (d *driver) checkResumed() error {
@@ -208,9 +151,13 @@ func (d *driver) checkResumed() error {
 	if err := d.Journal.File.Writable(); err != nil || d.caller != nil {
 		return err
 	}
-	if now, changed := d.loaded.Changed(); changed {
-		return fmt.Errorf("checkpoint %s: %w: the function has changed: it was %v at %s and is now %v; remove the file to start afresh",
-			d.opt.Checkpoint.Path, montecarlo.ErrInvalid, d.loaded.Value(), showPoint(d.loaded.Point, 7), now)
+	now, change := d.loaded.Compare()
+	if change == search.Unchanged {
+		return nil
 	}
-	return nil
+	d.drift = fmt.Sprintf("it was %v at %s and is now %v", d.loaded.Value(), showPoint(d.loaded.Point, 7), now)
+	if change == search.Drifted {
+		return nil
+	}
+	return fmt.Errorf("checkpoint %s: %w: the function has changed: %s; remove the file to start afresh", d.opt.Checkpoint.Path, montecarlo.ErrInvalid, d.drift)
 }

@@ -111,6 +111,7 @@ func TestVersion1OpensWithoutItsAlgorithm(t *testing.T) {
 		d := testDriver(t.Context(), t, testfunc.Rosenbrock, montecarlo.Cube(3, -2, 3), opt)
 		defer d.Journal.File.Close()
 		assert.Equal(t, evals, d.Evals)
+		assert.Positive(t, d.unreplayed)
 		d.WarnIfUnlocated()
 		assert.Equal(t, name == "early", d.Warnings.Has(montecarlo.WarnNotConverged), "the best value has no point")
 		d.Warnings = nil

@@ -16,6 +16,7 @@ import (
 	"github.com/montecarlo/montecarlo/internal/jobtest"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 	"github.com/montecarlo/montecarlo/optimize"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 type functions = []func(x []float64) float64
@@ -176,7 +177,7 @@ func TestADeadSimulatorEndsTheSearch(t *testing.T) {
 	forEveryMethod(t, func(t *testing.T, method optimize.Method) {
 		for _, life := range []int{0, 500} {
 			calls := 0
-			opt := optimize.Options{Method: method, MaxEvals: 6000, Checkpoint: montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "search")}}
+			opt := optimize.Options{Method: method, MaxEvals: 20_000, Checkpoint: montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "search")}}
 			r, err := optimize.Minimize(t.Context(), func(x []float64) float64 {
 				if calls++; calls > life {
 					return math.NaN()
@@ -184,11 +185,56 @@ func TestADeadSimulatorEndsTheSearch(t *testing.T) {
 				return testfunc.Booth(x)
 			}, box, opt)
 			require.ErrorIs(t, err, montecarlo.ErrNotFinite)
-			assert.Less(t, calls, 3200)
+			assert.Less(t, calls, map[int]int{0: 6500, 500: 3200}[life])
 			assert.Equal(t, life > 0, r.X != nil)
 			if life > 0 {
 				assert.LessOrEqual(t, mustMinimize(t, testfunc.Booth, box, opt).F, r.F, "it goes on once the simulator is back")
 			}
 		}
 	})
+}
+
+// The function has values on a thousandth of the box, and fails now and then there too.
+func TestAFunctionThatIsMostlyNaNIsNotDead(t *testing.T) {
+	for _, method := range []optimize.Method{nil, optimize.RandomSearch{}, optimize.CMAES{}} {
+		failures := rng.New(1)
+		r := mustMinimize(t, func(x []float64) float64 {
+			if h := math.Hypot(x[0]-0.3, x[1]-0.7); h < 0.02 && failures.IntN(4) > 0 {
+				return h
+			}
+			return math.NaN()
+		}, montecarlo.Cube(2, 0, 1), optimize.Options{Method: method, MaxEvals: 30_000})
+		assert.Equal(t, montecarlo.StopBudget, r.Stop)
+	}
+}
+
+// The sums of the rows and columns of a table are one equality too many. By symmetry,
+// the least sum of squares has row/3 + column/3 − total/9 in each cell.
+func TestRedundantEqualities(t *testing.T) {
+	rows, columns, want := []float64{3, 4, 5}, []float64{2, 4, 6}, 0.0
+	var sums functions
+	for i := range 3 {
+		sums = append(sums,
+			func(x []float64) float64 { return floats.Sum(x[3*i:3*i+3]) - rows[i] },
+			func(x []float64) float64 { return x[i] + x[3+i] + x[6+i] - columns[i] })
+		for j := range 3 {
+			want += math.Pow(rows[i]/3+columns[j]/3-12.0/9, 2)
+		}
+	}
+	for seed := range uint64(20) {
+		opt := optimize.Options{Method: optimize.Anneal{}, Equalities: sums, MaxEvals: 1000, Seed: seed}
+		r := mustMinimize(t, func(x []float64) float64 { return floats.Dot(x, x) }, montecarlo.Cube(9, 0, 7), opt)
+		assert.InDelta(t, want, r.F, 1e-5, r)
+		assert.Empty(t, r.Warnings)
+	}
+}
+
+func TestAToleranceThatHidesAConstraintIsWarnedOf(t *testing.T) {
+	opt := optimize.Options{MaxEvals: 1000, Inequalities: functions{func(x []float64) float64 { return 1e-18 - x[0]*x[1] }}}
+	box := montecarlo.Cube(2, 0, 1e-8)
+	assert.True(t, mustMinimize(t, floats.Sum, box, opt).Warnings.Has(optimize.WarnInfeasible))
+	opt.ConstraintTol = 1e-26
+	r := mustMinimize(t, floats.Sum, box, opt)
+	assert.InEpsilon(t, 2e-9, r.F, 1e-6)
+	assert.Empty(t, r.Warnings)
 }

@@ -19,12 +19,14 @@ const pkg = check.Package("optimize")
 
 var errNoFunction = field.Bad("the function", "nil", "one to call")
 
-// withPool gives a job its workers, and its error the package's name.
+// withPool gives a job its workers, and any error but the context's the package's name.
 func withPool(ctx context.Context, workers int, job func(*run.Pool) error) error {
 	pool, err := run.NewPool(ctx, workers)
 	if err == nil {
 		defer pool.Close()
-		err = job(pool)
+		if err = job(pool); err == ctx.Err() { //nolint:errorlint // only the context's own error stays bare
+			return err
+		}
 	}
 	return pkg.Wrap(err)
 }
@@ -65,6 +67,11 @@ type driver struct {
 	// loaded holds the record of the checkpoint that was resumed, or is nil. It is
 	// ahead of the search until the journal has been replayed.
 	loaded *search.Search
+	// unreplayed counts the values in a file of layout 1 whose points were not recovered.
+	unreplayed int
+	// drift says how the function differs from the checkpoint's, if it varies from
+	// call to call but by too little to explain that.
+	drift string
 }
 
 const (
@@ -156,9 +163,13 @@ func (d *driver) advance() {
 	}
 }
 
-// A function may have died if it gives nothing but NaN for so many evaluations:
-// after a finite value, or for each coordinate if there has been none.
-const deadAfterValue, deadPerDim = 100, 1000
+const (
+	// A function that had a finite value may have died if it gives NaN so many times in a row.
+	deadAfterValue = 100
+	// One that never had any cannot be told from one that has values in a small part
+	// of the box. So it gets a quarter of the budget, and at least of the default one.
+	deadShare = 4
+)
 
 // endIfDead fails the search if the function gives NaN even at the best point.
 func (d *driver) endIfDead() {
@@ -168,7 +179,7 @@ func (d *driver) endIfDead() {
 		d.aliveEvals, d.aliveNaNs = d.Evals, d.NaNs
 	case n >= deadAfterValue && d.Feasible():
 		d.Fail(fmt.Errorf("%w: the function has given NaN %d times in a row, and now does so at the best point too", montecarlo.ErrNotFinite, n))
-	case n >= deadPerDim*int64(d.Dim):
+	case n >= max(d.Rules.MaxEvals, defaultEvalsPerDim*int64(d.Dim))/deadShare:
 		d.Fail(fmt.Errorf("%w: the function gave NaN at all %d points tried; give a feasible Start, or return +Inf where a point is infeasible", montecarlo.ErrNotFinite, n))
 	}
 }
@@ -185,9 +196,8 @@ func tryStart(s *search.Search) {
 func (d *driver) result() Result {
 	r := Result{Evals: d.Calls(), Infeasible: d.Infeasible, Stop: d.Stop, Warnings: d.AllWarnings(), Trace: traceOf(&d.Budget)}
 	if r.F, r.Violation = d.Outcome(); d.Feasible() {
-		if !d.Satisfied() {
-			r.Warnings = append(r.Warnings, montecarlo.Warning{Kind: WarnInfeasible, Detail: fmt.Sprintf(
-				"no point satisfied the constraints; the nearest breaks %s by %.3g; see that they agree, or raise MaxEvals or ConstraintTol", d.MostViolated(), r.Violation)})
+		if detail := d.Breach(); detail != "" {
+			r.Warnings = append(r.Warnings, montecarlo.Warning{Kind: WarnInfeasible, Detail: detail})
 		}
 		r.X = slices.Clone(d.Point)
 	}

@@ -156,6 +156,9 @@ func conclusive(reason montecarlo.StopReason) bool {
 // warn adds the warnings of a search that has ended.
 func (d *driver) warn() {
 	d.WarnIfUnlocated()
+	if d.drift != "" && d.Best == d.loaded.Best {
+		d.Warn(montecarlo.WarnNotConverged, "the best value is from the checkpoint, and the function may have changed: %s", d.drift)
+	}
 	settled := d.check.Settled()
 	if !settled || d.Evals < d.Rules.Patience {
 		d.warnOfTolerance()

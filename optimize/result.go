@@ -23,7 +23,8 @@ const (
 // has no limit, so that the function may have no optimum.
 const WarnUnbounded montecarlo.WarningKind = "unbounded"
 
-// WarnInfeasible says that no point was found that satisfies the constraints.
+// WarnInfeasible says that no point was found that satisfies the constraints, or
+// that the tolerance is so large beside a constraint's values that it hides a breach.
 const WarnInfeasible montecarlo.WarningKind = "infeasible"
 
 // A Result is the best point that a search saw. No search can prove it to be

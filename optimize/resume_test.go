@@ -58,6 +58,9 @@ func peek(t *testing.T, run func(context.Context) (optimize.Result, error)) opti
 	return r
 }
 
+// textbookVersion1 is what the first release returns when it resumes its own file.
+const textbookVersion1 = 4.781191870733319e-16
+
 func TestMinimizeResumesVersion1(t *testing.T) {
 	const budget, saved = 10_000, 4100
 	for _, m := range everyMethod {
@@ -71,12 +74,40 @@ func TestMinimizeResumesVersion1(t *testing.T) {
 			assert.GreaterOrEqual(t, before.Evals, int64(saved))
 			r, calls, err := minimizeUntil(t.Context(), opt, path, 0)
 			require.NoError(t, err)
+			if m.name == "AnnealTextbook" && replaysVersion1 {
+				assert.Equal(t, textbookVersion1, r.F, "the user's schedule is finished, not begun again")
+			}
 			assert.Equal(t, int64(budget), r.Evals)
 			assert.Equal(t, budget-before.Evals+1, calls, "one call checks the function")
 			assert.InDelta(t, testfunc.Rosenbrock(r.X), r.F, 1e-12)
 			assert.LessOrEqual(t, r.F, min(before.F, 0.5))
 		})
 	}
+}
+
+// A file of layout 1 keeps its newest best point only while today's solver visits the
+// points that its journal has hashes of. If a change to a solver fails this test, keep
+// the old behaviour under Space.IsVersion1. The early files hold nothing but a journal.
+func TestSolversStillReplayVersion1(t *testing.T) {
+	if !replaysVersion1 {
+		t.Skip("the files were written where arithmetic rounds otherwise")
+	}
+	check := func(folder, name string, dim int, opt optimize.Options) {
+		opt.Checkpoint.Path = copyOf(t, folder, name)
+		assert.Zero(t, optimize.Unreplayed(t, montecarlo.Cube(dim, -2, 3), opt), "%s/%s", folder, name)
+	}
+	for _, m := range everyMethod {
+		if m.name != "AnnealGaussian" { // the first release cannot replay this one either
+			check("minimize-v1", m.name, 2, optimize.Options{Method: m.method})
+		}
+		if _, err := os.Stat(filepath.Join("testdata", "early-v1", m.name+".bin")); err == nil {
+			check("early-v1", m.name, 2, optimize.Options{Method: m.method})
+		}
+	}
+	check("defaults-v1", "late", 3, optimize.Options{})
+	check("defaults-v1", "traced", 3, optimize.Options{Trace: true})
+	check("defaults-v1", "tolerance", 3, optimize.Options{AbsTol: 1e-9})
+	check("defaults-v1", "polishing", 3, optimize.Options{Method: optimize.RandomSearch{}, Polish: true, MaxEvals: 3000})
 }
 
 // The counts and values are those that the first release returned when it wrote
@@ -153,8 +184,51 @@ func TestMinimizeNoticesAChangedFunction(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, saved, after)
 	}
+}
+
+func TestMinimizeResumesAFunctionThatVaries(t *testing.T) {
+	for name, vary := range map[string]func(r *rng.Rand, state *float64, y float64) float64{
+		"noise":  func(r *rng.Rand, _ *float64, y float64) float64 { return y + 1e-6*r.Float64() },
+		"counts": func(r *rng.Rand, _ *float64, y float64) float64 { return math.Round(y + r.NormFloat64()) },
+		"failures": func(_ *rng.Rand, calls *float64, y float64) float64 {
+			if *calls++; *calls < 3 {
+				return math.NaN()
+			}
+			return y
+		},
+		"drift": func(_ *rng.Rand, calls *float64, y float64) float64 { *calls++; return y - 1e-6**calls },
+		"warm start": func(_ *rng.Rand, z *float64, y float64) float64 {
+			for math.Abs(*z-y) > 1e-5 {
+				*z = (*z + y) / 2
+			}
+			return *z
+		},
+	} {
+		opt := optimize.Options{MaxEvals: 1000, Checkpoint: montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "search")}}
+		r := rng.New(1)
+		for _, cut := range []int{500, 0} {
+			ctx, cancel := context.WithCancel(t.Context())
+			state, calls := 0.0, 0
+			got, err := optimize.Minimize(ctx, func(x []float64) float64 {
+				if calls++; calls == cut {
+					cancel()
+				}
+				return vary(r, &state, testfunc.Rosenbrock(x))
+			}, montecarlo.Cube(2, -2, 3), opt)
+			assert.Equal(t, ctx.Err(), err, name)
+			assert.LessOrEqual(t, got.Evals, opt.MaxEvals)
+			cancel()
+		}
+	}
+}
+
+func TestMinimizeWarnsOfAChangeBeyondTheNoise(t *testing.T) {
+	opt := optimize.Options{MaxEvals: 500, Checkpoint: montecarlo.Checkpoint{Path: filepath.Join(t.TempDir(), "search")}}
+	_, _, err := minimizeUntil(t.Context(), opt, opt.Checkpoint.Path, 300)
+	require.ErrorIs(t, err, context.Canceled)
 	noise := rng.New(1)
-	assert.NoError(t, resume(func() float64 { return 1e-6 * noise.Float64() }), "a little noise is no change")
+	r := mustMinimize(t, func(x []float64) float64 { return testfunc.Rosenbrock(x) + 10 + 1e-4*noise.Float64() }, montecarlo.Cube(2, -2, 3), opt)
+	assert.Contains(t, r.String(), "the function may have changed")
 }
 
 // A long search reaches every member of the portfolio and the restarts of the

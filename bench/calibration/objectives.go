@@ -58,8 +58,12 @@ func solveObjective(t trial) outcome {
 	}
 	res, err := optimize.Minimize(context.Background(), func(x []float64) float64 { return least + unit*p.f(x) }, p.box, opt)
 	gap := (res.F - least) / unit
+	wrong := gap > objectiveSlack || math.IsNaN(gap)
+	if wrong { // that some values were NaN does not tell the user that the answer is wrong
+		res.Warnings = slices.DeleteFunc(res.Warnings, func(w montecarlo.Warning) bool { return w.Kind == montecarlo.WarnNotFinite })
+	}
 	return outcome{
-		wrong: gap > objectiveSlack, warnings: res.Warnings, err: err,
+		wrong: wrong, warnings: res.Warnings, err: err,
 		detail: fmt.Sprintf("%s is %.3g too high at %.4g in %.3g from %.3g, least %.3g, %d evaluations", p.shape, gap, res.X, p.box, p.start, least/unit, res.Evals),
 	}
 }

@@ -28,7 +28,8 @@ func (w *walker) place(coolings int, reheating bool) {
 // frozenAboveBest reports whether the walk is too cold to get back to the best
 // value. In a smooth basin it keeps about dim·T/2 above the bottom.
 func (w *walker) frozenAboveBest() bool {
-	return w.s.Current-w.s.Best > float64(10+2*w.s.Dim)*w.s.Temperature
+	const perDim, margin = 2, 10 // four times that height, and a rise that is made with probability e⁻¹⁰
+	return w.s.Current-w.s.Best > float64(margin+perDim*w.s.Dim)*w.s.Temperature
 }
 
 func (w *walker) goToBest() {

@@ -28,7 +28,10 @@ func NewGiven(s *search.Search, plan Plan, p montecarlo.Proposal, width func(tem
 	if n := len(s.Template); p != nil && s.Dim < n {
 		p = &reducedProposal{p, &s.Space, slices.Clone(s.Template), make([]float64, n)}
 	}
-	return newAnnealer(s, plan, func(w *walker) moves { return &proposalMoves{walker: w, proposal: p, widthAt: width, width: 1} })
+	a := newAnnealer(s, plan, func(w *walker) moves { return &proposalMoves{walker: w, proposal: p, widthAt: width, width: 1} })
+	space := s.Version1() // so that a seed gives the walk that it always has
+	a.estimator.latin = space.Latin
+	return a
 }
 
 func (m *proposalMoves) prepare(int64) {

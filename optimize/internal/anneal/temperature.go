@@ -5,12 +5,14 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/optimize/internal/search"
+	"github.com/montecarlo/montecarlo/rng"
 )
 
 // A temperatureEstimator finds an initial temperature: a typical height of the function
 // above the best value seen, at which a walk moves freely.
 type temperatureEstimator struct {
 	s      *search.Search
+	latin  func(r *rng.Rand, points [][]float64)
 	points [][]float64
 	values []float64
 	rounds int64
@@ -21,7 +23,7 @@ const estimateShare, maxEstimatePoints = 50, 32
 
 func newTemperatureEstimator(s *search.Search) temperatureEstimator {
 	n := int(min(max(s.Limit/estimateShare, 2), maxEstimatePoints))
-	return temperatureEstimator{s: s, points: search.NewPoints(n, s.Dim), values: make([]float64, n)}
+	return temperatureEstimator{s: s, latin: s.Latin, points: search.NewPoints(n, s.Dim), values: make([]float64, n)}
 }
 
 // estimate tries a few points and returns a temperature, or 0 if they were all
@@ -35,7 +37,7 @@ func (t *temperatureEstimator) estimate() float64 {
 			s.Near(&s.Rand, x, s.BestX, math.Ldexp(1, -2-int(t.rounds/2%40)))
 		}
 	} else {
-		s.Latin(&s.Rand, t.points)
+		t.latin(&s.Rand, t.points)
 	}
 	t.rounds++
 	s.EvalAll(t.values, t.points)

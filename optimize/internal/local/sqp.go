@@ -44,6 +44,9 @@ const (
 	weightMargin = 1.5
 	// slackCoefficient sets the price of violation in a restoring step: the smaller, the higher.
 	slackCoefficient = 1e-2
+	// An equality repeats others if its gradient differs from a combination of theirs
+	// by less than this share, which is some way above the error of a difference.
+	redundantShare = 1e-6
 )
 
 // An sqp is sequential quadratic programming with a damped BFGS estimate of the
@@ -67,6 +70,7 @@ type sqp struct {
 	jacobian                    [][]float64
 	norms, weights, multipliers []float64 // by output
 	restoring                   bool
+	basis                       [][]float64 // for dropRedundant
 
 	// These have one more coordinate than is free: the slack of a restoring step.
 	qp                           *quadraticProgram
@@ -93,6 +97,7 @@ func newSQP(s *search.Search) *sqp {
 	points, rows, steps := search.NewPoints(3+n, s.Dim), search.NewPoints(5, m), search.NewPoints(4, n)
 	q.trial, q.best, q.neighbour, q.probes = points[0], points[1], points[2], points[3:]
 	q.outputs, q.trialOutputs, q.norms, q.weights, q.multipliers = rows[0], rows[1], rows[2], rows[3], rows[4]
+	q.basis = search.NewPoints(min(equalities, n), n)
 	q.gradient, q.step, q.change, q.bent = steps[0], steps[1], steps[2], steps[3]
 	return q
 }
@@ -351,12 +356,40 @@ func (q *sqp) solveProgram(outputs []float64) bool {
 			b[2*j] -= 4 * search.Epsilon * math.Abs(a[2*j][k]*q.x[i]/s.Side[i])
 		}
 	}
+	if !q.restoring {
+		q.dropRedundant()
+	}
 	a, b = a[2*len(outputs):], b[2*len(outputs):]
 	for k, i := range q.free {
 		a[2*k][k], b[2*k] = 1, min((s.Upper[i]-q.x[i])/s.Side[i], q.radius)
 		a[2*k+1][k], b[2*k+1] = -1, min((q.x[i]-s.Lower[i])/s.Side[i], q.radius)
 	}
 	return q.qp.solve(q.root, q.gradient)
+}
+
+// dropRedundant leaves out of the program the equalities that follow from earlier
+// ones, as the last balance of a network does. The error of the differences would
+// make each a further constraint, in a direction of its own. They are found by
+// Gram–Schmidt, with a row's right-hand side carried in the place of the slack.
+func (q *sqp) dropRedundant() {
+	a, b, n, rank, largest := q.qp.a, q.qp.b, len(q.free), 0, 0.0
+	for j := 1 + q.inequalities; j < len(q.jacobian); j++ {
+		if q.norms[j] == 0 {
+			continue
+		}
+		row := q.basis[rank]
+		copy(row, a[2*j])
+		row[n], largest = b[2*j], max(largest, math.Abs(b[2*j]))
+		for _, earlier := range q.basis[:rank] {
+			floats.AddScaled(row, -numeric.Dot(row[:n], earlier[:n]), earlier)
+		}
+		if left := floats.Norm(row[:n], 2); left > redundantShare && rank < n {
+			floats.Scale(1/left, row)
+			rank++
+		} else if math.Abs(row[n]) <= redundantShare*largest+sqpShortestStep {
+			b[2*j], b[2*j+1] = infinity, infinity
+		}
+	}
 }
 
 // merit is what a step must lower.

@@ -133,8 +133,10 @@ func (s *Search) evalInParallel(values []float64, points [][]float64, firstRow i
 		case status == notCalled:
 		case status == dropped || s.Err != nil: // a single worker would have stopped before this point
 			s.Dropped++
-		case !s.Ordinary(values[i]):
-			values[i] = s.Attend(points[i], values[i], s.Outputs(firstRow+i))
+		default:
+			if s.noteSizes(s.Outputs(firstRow + i)); !s.Ordinary(values[i]) {
+				values[i] = s.Attend(points[i], values[i], s.Outputs(firstRow+i))
+			}
 		}
 	}
 	s.Fail(err)

@@ -21,11 +21,13 @@ type constraints struct {
 	functions   []func(x []float64) float64 // the inequalities, then the equalities
 	outputs     []float64                   // the rows of the last batch
 	bestOutputs []float64
+	sizes       []float64 // the largest finite magnitude of each output so far
 }
 
 func (s *Search) setConstraints() {
 	if s.functions = slices.Concat(s.problem.Inequalities, s.problem.Equalities); s.Constrained() {
 		s.bestOutputs, s.ceiling = make([]float64, 1+len(s.functions)), violated
+		s.sizes = make([]float64, len(s.bestOutputs))
 		s.Journal.width = len(s.bestOutputs)
 		s.reserveOutputs(1)
 	}
@@ -98,9 +100,36 @@ func (s *Search) Outcome() (f, violation float64) {
 	return s.sign * s.bestOutputs[0], violation
 }
 
-// MostViolated names the constraint that is furthest from satisfied at the best point.
-func (s *Search) MostViolated() string {
-	_, _, j := s.violations(s.bestOutputs)
+func (s *Search) noteSizes(outputs []float64) {
+	for j, c := range outputs {
+		if c = math.Abs(c); c > s.sizes[j] && c < infinity {
+			s.sizes[j] = c
+		}
+	}
+}
+
+// notableViolation is the share of a constraint's size by which it is plainly
+// broken, whatever the tolerance allows.
+const notableViolation = 1e-4
+
+// Breach says how the best point breaks the constraints, or is empty if it does not.
+func (s *Search) Breach() string {
+	if !s.Constrained() {
+		return ""
+	}
+	if !s.Satisfied() {
+		_, v, j := s.violations(s.bestOutputs)
+		return fmt.Sprintf("no point satisfied the constraints; the nearest breaks %s by %.3g; see that they agree, or raise MaxEvals or ConstraintTol", s.constraintName(j), v)
+	}
+	for j, c := range s.bestOutputs[1:] {
+		if v, size := s.Violation(j, c), s.sizes[1+j]; v > notableViolation*size {
+			return fmt.Sprintf("the best point breaks %s by %.3g, which ConstraintTol allows, though its values are all within ±%.3g; divide it by its usual size, or lower ConstraintTol", s.constraintName(j), v, size)
+		}
+	}
+	return ""
+}
+
+func (s *Search) constraintName(j int) string {
 	if n := len(s.problem.Inequalities); j >= n {
 		return fmt.Sprintf("equality %d", j-n)
 	}

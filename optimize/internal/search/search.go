@@ -173,6 +173,7 @@ func (s *Search) evalFirst(points [][]float64, row int) float64 {
 		}
 		s.Journal.note(x, y, outputs)
 	}
+	s.noteSizes(outputs)
 	if s.Ordinary(y) {
 		return y
 	}
@@ -223,18 +224,23 @@ func (s *Search) Begin(x []float64) float64 {
 	return s.Eval(x)
 }
 
-// Reevaluate evaluates the best point again, and reports whether it still has a
-// value. If not, a resumed search will ask again.
+// Reevaluate evaluates the best point again, and reports false if it gives NaN time
+// after time. A resumed search will then ask again.
 func (s *Search) Reevaluate() (alive bool) {
-	nans := s.NaNs
+	const tries = 16 // a function that fails in half its calls passes nearly always
+	next := s.Journal.next
 	s.Within(s.Unscaled, func() {
-		s.single[0] = s.BestX
-		s.evalFirst(s.single[:], 0)
+		for i := 0; i < tries && !alive; i++ {
+			nans := s.NaNs
+			s.single[0] = s.BestX
+			s.evalFirst(s.single[:], 0)
+			alive = s.NaNs == nans || s.Over()
+		}
 	})
-	if j := &s.Journal; s.NaNs > nans && j.next > 0 {
-		j.truncate(j.next - 1)
+	if !alive {
+		s.Journal.truncate(next)
 	}
-	return s.NaNs == nans
+	return alive
 }
 
 // poll reports progress and saves the checkpoint, if it is time to. It reports
@@ -268,4 +274,7 @@ func (p *pace) due() bool {
 }
 
 // Indistinct reports whether rounding could explain the gap between two values.
-func Indistinct(low, high float64) bool { return high-low <= 1e-14*math.Abs(low) }
+func Indistinct(low, high float64) bool {
+	const rounding = 1e-14 // some fifty units in the last place, as a sum of many terms may lose
+	return high-low <= rounding*math.Abs(low)
+}

@@ -22,6 +22,8 @@ const (
 	MaxMisses = 1_000_000
 
 	maxDim = 100_000
+	// A side that is more than maxReach times a value says nothing of the value's scale.
+	maxReach = 1e3
 )
 
 // A Space is the box as methods see it. Fixed coordinates are left out, and an
@@ -243,7 +245,7 @@ func (sp *Space) Reach(i int, v float64) float64 {
 	if sp.measured {
 		return sp.Side[i]
 	}
-	return min(sp.Side[i], 1e3*max(math.Abs(v), 1))
+	return min(sp.Side[i], maxReach*max(math.Abs(v), 1))
 }
 
 // Zoom returns the natural length near x, in sides. It is 1 in most boxes.

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"math"
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
@@ -12,7 +11,7 @@ import (
 // method and on no choice of coordinates.
 func (s *Search) CodeRecord(c *checkpoint.Codec) {
 	s.codeNumbers(c)
-	CodeRows(c, s.Point, s.bestOutputs)
+	CodeRows(c, s.Point, s.bestOutputs, s.sizes)
 	c.Float(&s.unlocated)
 	s.History.code(c)
 	checkpoint.Slice(c, (*[]montecarlo.Warning)(&s.Warnings), func(w *montecarlo.Warning) {
@@ -40,8 +39,7 @@ func (s *Search) Code(c *checkpoint.Codec) {
 	c.Check(s.Start == nil || len(s.Start) == s.Dim && s.Contains(s.Start), "the start is not a point of the box")
 }
 
-// CodeVersion1 loads what layout 1 held of a search, which must be in a space
-// from [Space.Version1].
+// CodeVersion1 loads what layout 1 held of a search, whose space must not be scaled.
 func (s *Search) CodeVersion1(c *checkpoint.Codec) {
 	c.Binary(&s.Rand)
 	s.codeNumbers(c)
@@ -78,6 +76,7 @@ func (s *Search) TakeRecord(from *Search) {
 	s.Dropped = 0
 	copy(s.Point, from.Point)
 	copy(s.bestOutputs, from.bestOutputs)
+	copy(s.sizes, from.sizes)
 }
 
 // StartFromRecord prepares for a new solver to go on from a record that was
@@ -89,28 +88,6 @@ func (s *Search) StartFromRecord() {
 		s.Start = slices.Clone(s.BestX)
 	}
 	s.ApplyRules()
-}
-
-// Changed evaluates the best point of a loaded record, and reports whether the
-// function now gives another value there. The call is not counted, so that a
-// resumed search has the result of an unbroken one.
-func (s *Search) Changed() (now float64, changed bool) {
-	const (
-		rounding = 1e-9  // of the value, as another architecture may differ by
-		nearZero = 1e-12 // of the range of values, or of 1 if that is less
-		spreads  = 1e3   // of the gap between two calls, for a function that has noise
-	)
-	if !s.Feasible() || s.Worker.Halted() {
-		return 0, false
-	}
-	s.Reduce(s.BestX, s.Point)
-	y := s.call(s.Worker, s.BestX, s.Outputs(0))
-	gap := math.Abs(y - s.Best)
-	if gap <= rounding*math.Abs(s.Best)+nearZero*min(s.Worst-s.Best, 1) || s.Worker.Halted() {
-		return 0, false
-	}
-	noisy := gap <= spreads*math.Abs(s.call(s.Worker, s.BestX, s.Outputs(0))-y)
-	return s.userValue(y), !noisy && !s.Worker.Halted()
 }
 
 // CodeFloats names some numbers.
