@@ -100,8 +100,8 @@ func (r *row) widths(variables [][]float64, logJacobian []float64, s *Scratch) [
 	n := len(variables[0])
 	width := s.filled(n, r.logScale)
 	addTerms(width, 1, r.spread, variables, s)
-	for i, v := range width {
-		if math.Abs(v) > widest {
+	for i := simd.FirstOutside(width, -widest, widest); i < n; i++ {
+		if v := width[i]; math.Abs(v) > widest {
 			width[i] = math.Copysign(widest, v)
 		}
 	}
@@ -115,14 +115,19 @@ func (r *row) widths(variables [][]float64, logJacobian []float64, s *Scratch) [
 // residuals lends the residuals of variable i+1, and adds the logarithm of their
 // derivative with respect to it to logJacobian unless that is nil.
 func (r *row) residuals(i int, variables [][]float64, logJacobian []float64, s *Scratch) []float64 {
-	e := s.clone(variables[i+1])
+	centred := variables[i+1]
+	e := s.vector(len(centred))
 	defer s.release(s.mark())
-	addTerms(e, -1, r.mean, variables, s)
+	if len(r.mean) > 0 {
+		copy(e, centred)
+		addTerms(e, -1, r.mean, variables, s)
+		centred = e
+	}
 	if len(r.spread) > 0 {
-		simd.Div(e, e, r.widths(variables, logJacobian, s))
+		simd.Div(e, centred, r.widths(variables, logJacobian, s))
 		return e
 	}
-	simd.ScaleShift(e, e, simd.Exp(-r.logScale), 0)
+	simd.ScaleShift(e, centred, simd.Exp(-r.logScale), 0)
 	if logJacobian != nil {
 		simd.ScaleShift(logJacobian, logJacobian, 1, -r.logScale)
 	}

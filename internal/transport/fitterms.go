@@ -184,6 +184,22 @@ func (f *fitter) bestTerms(r *row, i int, e []float64, variables [][]float64, a 
 	if len(r.spread) > 0 {
 		simd.Div(weighted, weighted, r.widths(variables, nil, f.Scratch))
 	}
+	// The score of a product of two variables takes two inner products, of one
+	// variable or its square with what the other contributes.
+	squares, half, halfSquared := f.list(i+1), f.vector(a.n), f.vector(a.n)
+	tryProducts := func(j int) {
+		squares[j] = f.vector(a.n)
+		simd.Mul(squares[j], variables[j], variables[j])
+		simd.Mul(half, weighted, variables[j])
+		simd.Mul(halfSquared, half, half)
+		simd.Mul(halfSquared, halfSquared, a.repeats)
+		for k := j - 1; k >= 1; k-- {
+			sum := simd.Dot(half, variables[k])
+			if t2 := sum * sum / (simd.Dot(halfSquared, squares[k]) + aboveZero); t2 > inMean.coefficient && !hasTerm(r.mean, j, k) {
+				inMean = term{j, k, t2}
+			}
+		}
+	}
 	try := func(best *term, have []term, wx []float64, j, k int) {
 		defer f.release(f.mark())
 		t := term{j: j, k: k}
@@ -201,8 +217,8 @@ func (f *fitter) bestTerms(r *row, i int, e []float64, variables [][]float64, a 
 		} else {
 			try(&inSpread, r.spread, sizes, j, 0)
 		}
-		for k := j; k >= 1 && (k == j || len(variables) <= mostForProducts+1); k-- {
-			try(&inMean, r.mean, weighted, j, k)
+		if try(&inMean, r.mean, weighted, j, j); len(variables) <= mostForProducts+1 {
+			tryProducts(j)
 		}
 	}
 	return inMean, inSpread

@@ -142,27 +142,34 @@ func (h householder) reflect(columns [][]float64, s *Scratch) {
 	}
 }
 
+// lowestLog stands for the logarithm of any negligible share. It keeps FillExp on
+// its fast path.
+const lowestLog = -700
+
+// atLeast returns the greater of x and floor, and floor if x is NaN. It chooses
+// between integers, which the compiler does without a branch to mispredict.
+func atLeast(x, floor float64) float64 {
+	chosen, other := math.Float64bits(floor), math.Float64bits(x)
+	if x > floor {
+		chosen = other
+	}
+	return math.Float64frombits(chosen)
+}
+
 // logSumExp lends log Σₖ exp(terms[k][i]) for each of n points. A NaN, which is
 // what overflow far out in a component's tail leaves, counts as -Inf.
 func logSumExp(terms [][]float64, n int, s *Scratch) []float64 {
-	const lowest = -700 // keeps FillExp on its fast path
 	most := s.filled(n, -math.MaxFloat64)
 	defer s.release(s.mark())
 	for _, term := range terms {
 		for i, v := range term {
-			if v > most[i] {
-				most[i] = v
-			}
+			most[i] = atLeast(v, most[i])
 		}
 	}
 	sum, part := s.zeros(n), s.vector(n)
 	for _, term := range terms {
 		for i, v := range term {
-			if v -= most[i]; v > lowest {
-				part[i] = v
-			} else {
-				part[i] = lowest
-			}
+			part[i] = atLeast(v-most[i], lowestLog)
 		}
 		simd.FillExp(part, part)
 		simd.Add(sum, sum, part)
@@ -178,11 +185,7 @@ func toShares(terms [][]float64, n int, s *Scratch) []float64 {
 	total := logSumExp(terms, n, s)
 	for _, term := range terms {
 		for i, v := range term {
-			if v -= total[i]; v > -700 {
-				term[i] = v
-			} else {
-				term[i] = -700
-			}
+			term[i] = atLeast(v-total[i], lowestLog)
 		}
 		simd.FillExp(term, term)
 	}

@@ -35,8 +35,26 @@ func (m *Map) Modes(x, weights []float64) (labels []int, count int) {
 	if all.w == nil || len(m.components) == 0 {
 		return Modes(x, weights, m.dim)
 	}
+	if len(m.components) == 1 && m.tail < 2*closeEnough && m.components[0].connected() {
+		return make([]int, len(weights)), 1
+	}
 	all.points = m.view(x, f.Scratch)
 	return f.regions(&all, m.components)
+}
+
+// connected reports whether c is sure to cover one region. Without splines it is
+// a continuous image of a normal, and only a spline's flat stretch opens a gap.
+func (c *component) connected() bool {
+	const deepest = 3 // the most that a slope may fall below those on both its sides
+	dips := func(h *spline) bool {
+		for j := 1; h != nil && j < len(h.slopes)-1; j++ {
+			if deepest*h.slopes[j] < min(slices.Max(h.slopes[:j]), slices.Max(h.slopes[j+1:])) {
+				return true
+			}
+		}
+		return false
+	}
+	return c.radial == nil && !slices.ContainsFunc(c.rows, func(r row) bool { return dips(r.shape) })
 }
 
 // unlabelled returns a fitter, and a sample that lacks only its points. That has

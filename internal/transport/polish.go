@@ -253,9 +253,7 @@ func (p *polisher) around(first, end, most int) (q quadrature, others []float64)
 	simd.Add(either, either, all.masses(all.logTarget, s))
 	for _, own := range p.logDensities[first:end] { // the same number of points for each
 		for i, v := range own {
-			if share[i] = -700; v-logDensity[i] > -700 {
-				share[i] = v - logDensity[i]
-			}
+			share[i] = atLeast(v-logDensity[i], lowestLog)
 		}
 		simd.FillExp(share, share)
 		simd.Mul(share, share, either)

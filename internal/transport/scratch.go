@@ -32,13 +32,20 @@ func (s *Scratch) release(m mark) {
 	s.floats.used, s.vectors.used, s.ints.used = m.floats, m.vectors, m.ints
 }
 
-// vector lends n numbers, which hold whatever they held before.
-func (s *Scratch) vector(n int) []float64 { return s.floats.take(n) }
+// vector lends n numbers, which hold whatever they held before. They start on a
+// cache line, so that no load of a vector kernel straddles two.
+func (s *Scratch) vector(n int) []float64 {
+	const line = 8
+	return s.floats.take((n + line - 1) &^ (line - 1))[:n:n]
+}
 
 func (s *Scratch) filled(n int, value float64) []float64 {
 	x := s.vector(n)
-	for i := range x {
+	for i := range min(n, 32) {
 		x[i] = value
+	}
+	for done := 32; done < n; done *= 2 {
+		copy(x[done:], x[:done])
 	}
 	return x
 }

@@ -46,6 +46,28 @@ func piece(edges []float64, x float64) int {
 	return j
 }
 
+// findPieces sets each of pieces to the piece of that x. The edges must ascend.
+func findPieces(pieces []int, edges, x []float64) {
+	var padded [16]float64
+	if len(edges) > len(padded) {
+		for i, v := range x {
+			pieces[i] = piece(edges, v)
+		}
+		return
+	}
+	last := copy(padded[:], edges) - 1
+	for j := last + 1; j < len(padded); j++ {
+		padded[j] = math.Inf(1)
+	}
+	for i, v := range x {
+		j := math.Float64bits(padded[8]-v) >> 63 << 3
+		j += math.Float64bits(padded[(j+4)%16]-v) >> 63 << 2
+		j += math.Float64bits(padded[(j+2)%16]-v) >> 63 << 1
+		j += math.Float64bits(padded[(j+1)%16]-v) >> 63
+		pieces[i] = min(int(j), last) // a NaN may pass the padding
+	}
+}
+
 // at returns the value and the first two derivatives at x.
 func (h *spline) at(x float64) (value, slope, bend float64) {
 	j := piece(h.knots, x)
@@ -61,8 +83,14 @@ func (h *spline) at(x float64) (value, slope, bend float64) {
 func (h *spline) apply(dst, x, logSlope []float64, s *Scratch) {
 	defer s.release(s.mark())
 	slopes := s.vector(len(x))
-	for i, v := range x {
-		dst[i], slopes[i], _ = h.at(v)
+	// This is at, without its call and its branch.
+	pieces := s.indices(len(x))[:len(x)]
+	findPieces(pieces, h.knots, x)
+	values, linear, bends := h.values, h.slopes[:len(h.values)], h.bends[:len(h.values)]
+	for i, j := range pieces {
+		t := x[i] - h.knots[j]
+		rise := atLeast(t, 0) * bends[j]
+		dst[i], slopes[i] = values[j]+t*(linear[j]+rise/2), linear[j]+rise
 	}
 	if logSlope != nil {
 		simd.FillLog(slopes, slopes)
