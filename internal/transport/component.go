@@ -34,6 +34,17 @@ func (p points) gather(indices []int, s *Scratch) points {
 	return picked
 }
 
+// span lends a view of the points from first to end.
+func (p points) span(first, end int, s *Scratch) points {
+	view := points{end - first, span(p.y, first, end, s), s.list(len(p.y))}
+	for j, probit := range p.probit {
+		if probit != nil {
+			view.probit[j] = probit[first:end]
+		}
+	}
+	return view
+}
+
 // reflected lends the mirror image of unbounded points.
 func (p points) reflected(h householder, s *Scratch) points {
 	if len(h) > 0 {
@@ -192,8 +203,11 @@ func logLengths(columns [][]float64, s *Scratch) []float64 {
 // logDensity lends the log density at each point, with the component's weight.
 func (c *component) logDensity(p points, s *Scratch) []float64 {
 	logDensity := s.vector(p.n)
-	defer s.release(s.mark())
-	c.weigh(logDensity, c.normalise(p, s), s)
+	for from := 0; from < p.n; from += chunk {
+		before, end := s.mark(), min(from+chunk, p.n)
+		c.weigh(logDensity[from:end], c.normalise(p.span(from, end, s), s), s)
+		s.release(before)
+	}
 	return logDensity
 }
 

@@ -13,11 +13,18 @@ import (
 func gram(columns [][]float64, w []float64, s *Scratch) [][]float64 {
 	g := s.matrix(len(columns), len(columns))
 	defer s.release(s.mark())
-	weighted := s.vector(len(w))
-	for i, column := range columns {
-		simd.Mul(weighted, column, w)
-		for j := range i + 1 {
-			g[i][j] = simd.Dot(weighted, columns[j])
+	// Each column is fetched into the cache once for several rows.
+	const together = 8
+	weighted := s.matrix(min(together, len(columns)), len(w))
+	for first := 0; first < len(columns); first += together {
+		end := min(first+together, len(columns))
+		for i := first; i < end; i++ {
+			simd.Mul(weighted[i-first], columns[i], w)
+		}
+		for j, column := range columns[:end] {
+			for i := max(first, j); i < end; i++ {
+				g[i][j] = simd.Dot(weighted[i-first], column)
+			}
 		}
 	}
 	return g

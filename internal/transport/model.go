@@ -21,7 +21,7 @@ func (t *Trainer) fit(polish bool) {
 	last := t.model
 	f := fitter{Scratch: s, rand: &t.rand, align: t.model.normal, most: cmp.Or(t.cfg.MaxComponents, mostComponents)}
 	t.model.frame, all.points = t.chooseFrame(&all)
-	f.fallback, f.relax, f.bounded = t.fallback(), t.relax, t.model.bounded
+	f.fallback, f.relax, f.bounded = t.fallback(all.points), t.relax, t.model.bounded
 	switch {
 	case t.rounds > 0:
 		f.lightest = 1e-6
@@ -140,16 +140,16 @@ func (t *Trainer) chooseFrame(all *sample) (frame, points) {
 
 // fallback lends, for each coordinate, a third of the deviation of the pool's
 // points without their weights, or a small one if they are too few.
-func (t *Trainer) fallback() []float64 {
+func (t *Trainer) fallback(pool points) []float64 {
 	s := &t.scratch
 	deviations := s.filled(t.model.rank(), 0.3)
 	if t.model.normal {
 		return deviations
 	}
 	defer s.release(s.mark())
-	n := t.pool.len()
+	n := pool.n
 	even := s.filled(n, 1/float64(n))
-	for j, y := range t.model.view(t.pool.x, s).y {
+	for j, y := range pool.y {
 		if _, _, deviations[j] = standardise(y, even, s); n < 3 {
 			deviations[j] = 0.3 * math.Pow(float64(t.explored), -1/float64(t.cfg.Dim))
 		}

@@ -84,11 +84,10 @@ func (f *fitter) regions(all *sample, start []*component) (labels []int, count i
 	if slices.Min(group) == slices.Max(group) {
 		return make([]int, all.n), 1
 	}
-	shares, _ = responsibilities(components, all.points, f.Scratch)
-	labels = make([]int, all.n)
+	labels = f.likeliest(components, all.points)
 	masses := f.zeros(len(shares))
-	for i := range labels {
-		labels[i] = group[likeliest(shares, i)]
+	for i, k := range labels {
+		labels[i] = group[k]
 		masses[labels[i]] += all.w[i]
 	}
 	order := f.upTo(len(shares))
@@ -106,12 +105,17 @@ func (f *fitter) regions(all *sample, start []*component) (labels []int, count i
 	return labels, count
 }
 
-// likeliest returns the component that has the largest share of point i.
-func likeliest(shares [][]float64, i int) (best int) {
-	for k, share := range shares {
-		if share[i] > shares[best][i] {
-			best = k
+// likeliest returns the component that has the largest share of each point.
+func (f *fitter) likeliest(components []*component, p points) []int {
+	best, most := make([]int, p.n), f.filled(p.n, negInf)
+	for k, c := range components {
+		before := f.mark()
+		for i, v := range c.logDensity(p, f.Scratch) {
+			if v > most[i] {
+				best[i], most[i] = k, v
+			}
 		}
+		f.release(before)
 	}
 	return best
 }

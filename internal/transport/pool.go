@@ -109,7 +109,12 @@ func (t *Trainer) absorb(fresh *pool, n int) {
 	p.addAll(fresh)
 	// logOdds is for the old source, if the integral is 1.
 	view := t.proposal.view(p.x, s)
-	logOdds := t.proposal.logDensity(view, s)
+	logOdds := s.vector(view.n)
+	for from := 0; from < view.n; from += chunk {
+		before := s.mark()
+		copy(logOdds[from:], t.proposal.logDensity(view.span(from, min(from+chunk, view.n), s), s))
+		s.release(before)
+	}
 	logRatio := simd.Log(worth / float64(n))
 	for i, value := range p.value {
 		logOdds[i] = logRatio + p.logReference[i] + t.logLikelihood(value) - logOdds[i]
