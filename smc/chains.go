@@ -15,6 +15,8 @@ import (
 
 var chainsFormat = checkpoint.Format{Kind: "smc.FromChains", Layout: 1, Revision: 1}
 
+const ifTransformed = "; if they come from a Model's Sample or from Transform, pass the result's Untransformed()"
+
 // Chains are draws from a posterior. An *mcmc.Result is one.
 type Chains interface {
 	// Dim returns the number of parameters.
@@ -32,12 +34,18 @@ type Chains interface {
 // none of them found is likely to be missed. The integral is over the bounds of
 // an mcmc run, unless Options gives others. MaxEvals counts calls of the target,
 // which are its likelihood as far as the result is concerned.
+//
+// A Model of package model is a target on its free scale, so give it with the
+// Untransformed() of what its Sample returned.
 func FromChains(ctx context.Context, target montecarlo.Target, chains Chains, opt Options) (*Result, error) {
 	switch {
 	case check.IsNil(target):
 		return nil, pkg.Invalid("target is nil")
 	case check.IsNil(chains):
 		return nil, pkg.Invalid("chains is nil")
+	}
+	if t, ok := target.(interface{ Dim() int }); ok && t.Dim() != chains.Dim() {
+		return nil, pkg.Invalid("the target has %d parameters and the chains have %d%s", t.Dim(), chains.Dim(), ifTransformed)
 	}
 	if c, ok := chains.(interface{ Bounds() montecarlo.Box }); ok && len(opt.Bounds.Lower)+len(opt.Bounds.Upper) == 0 {
 		opt.Bounds = c.Bounds()
@@ -160,8 +168,8 @@ func (s *startingDraws) verify(values []float64) error {
 	case 2*zeros >= len(values):
 		return pkg.Invalid("the target is -Inf at %d of %d draws of the chains", zeros, len(values))
 	case differences.StdDev() > slack:
-		return pkg.Invalid("the target is not the density that the chains sampled: at their draws the two logarithms differ by %.3g to %.3g",
-			differences.Min(), differences.Max())
+		return pkg.Invalid("the target is not the density that the chains sampled: at their draws the two logarithms differ by %.3g to %.3g%s",
+			differences.Min(), differences.Max(), ifTransformed)
 	}
 	return nil
 }

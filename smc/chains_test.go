@@ -8,7 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/ad"
 	"github.com/montecarlo/montecarlo/mcmc"
+	"github.com/montecarlo/montecarlo/model"
 	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/smc"
 )
@@ -41,6 +43,25 @@ func TestFromChains(t *testing.T) {
 	_, err = smc.FromChains(t.Context(), montecarlo.TargetFunc(func(x []float64) float64 { return -x[0] * x[0] }), chains, smc.Options{})
 	assert.ErrorIs(t, err, montecarlo.ErrInvalid)
 	assert.ErrorContains(t, err, "not the density")
+}
+
+// A normal observation with a half-normal mean has a skew-normal density.
+func TestFromChainsOfAModel(t *testing.T) {
+	const y = 0.7
+	m, err := model.New(func(s *model.Scope) {
+		mean := s.Scalar("mean", model.Positive, ad.HalfNormal(1))
+		s.Report("again", mean)
+		s.Observe([]float64{y}, ad.Normal(mean, 1))
+	})
+	require.NoError(t, err)
+	chains, err := m.Sample(t.Context(), mcmc.Options{Draws: 300})
+	require.NoError(t, err)
+	_, err = smc.FromChains(t.Context(), m, chains, smc.Options{})
+	require.ErrorContains(t, err, "Untransformed")
+
+	res, err := smc.FromChains(t.Context(), m, chains.Untransformed(), smc.Options{MaxEvals: 10_000, Draws: 100})
+	require.NoError(t, err)
+	assertEvidence(t, logNormal(y, 0, math.Sqrt2)+math.Log(math.Erfc(-y/2)), res, 2e-3)
 }
 
 // Each chain is stuck in a mode of its own, so they give the modes equal weights.

@@ -136,6 +136,20 @@ func (c chart) toCoordinates(y, x []float64) {
 	}
 }
 
+// atLimit reports whether x is among the last numbers that the axis reaches before
+// a limit: within 64 roundings of it, or near underflow.
+func (a *axis) atLimit(x float64) bool {
+	const rounding, underflow = 0x1p-46, 1e-280
+	near := func(limit, size float64) bool {
+		return !math.IsInf(limit, 0) && math.Abs(x-limit) <= rounding*size+underflow*max(math.Abs(a.unit), 1)
+	}
+	size := math.Abs(a.upper)
+	if a.kind == interval { // its coordinate is rounded too
+		size = max(size, a.unit)
+	}
+	return near(a.lower, math.Abs(a.lower)) || near(a.upper, size)
+}
+
 func (c chart) bounded() []bool {
 	bounded := make([]bool, len(c))
 	for j, a := range c {

@@ -16,6 +16,7 @@ const pkg = check.Package("smc")
 type Options struct {
 	// MaxEvals is the most calls of the likelihood, at least 200. Zero means
 	// 100,000, or 250·d² beyond d = 20 parameters. With AbsTol it means ten times that.
+	// [Run] warns if it is under 100·(d + 4)·(k + 1), where k modes were found.
 	MaxEvals int64
 	// AbsTol, if positive, stops the run once the standard error of the log
 	// evidence is no larger.

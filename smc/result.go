@@ -53,7 +53,7 @@ type Draw struct {
 func (j *job) result(err error) *Result {
 	r := &Result{
 		LogEvidence: check.NoEstimate(), Evals: j.evals + j.unmerged, TrainingEvals: j.training.evals,
-		Stop: montecarlo.StopBudget, Temperatures: j.training.temperatures,
+		Stop: montecarlo.StopBudget, Temperatures: append([]float64(nil), j.training.temperatures...),
 	}
 	s := j.sampler
 	switch {
@@ -73,6 +73,7 @@ func (j *job) result(err error) *Result {
 	r.Warnings = j.warnings(r.LogEvidence)
 	if s.draws.prune(); len(s.draws.weight) > 0 {
 		j.describe(r)
+		r.Warnings = append(r.Warnings, j.drawWarnings(r)...)
 	}
 	return r
 }
@@ -144,7 +145,7 @@ const chainCount = 4
 // Dim returns the number of parameters, or 0 if there were no draws.
 func (r *Result) Dim() int { return len(r.Params) }
 
-// ParamName returns the name of parameter i.
+// ParamName returns the name of parameter i. It panics if i is out of range.
 func (r *Result) ParamName(i int) string { return r.Params[i].Name }
 
 // Param returns about ESS draws of parameter i that have equal weights, dealt into
@@ -190,8 +191,8 @@ func (r Result) String() string {
 			}
 			_, _ = fmt.Fprintf(table, "\n%s\t%.*g\t%.3g\t%.*g\t%.*g\t%.*g\t", p.Name, digits, p.Mean.Value, p.StdDev, digits, p.Q5, digits, p.Median, digits, p.Q95)
 		}
+		_, _ = fmt.Fprintf(table, "\nthe draws are worth %.0f independent ones", r.ESS)
 		_ = table.Flush() // a Builder cannot fail
-		fmt.Fprintf(&b, "\n%d draws, worth %.0f independent ones", len(r.Draws), r.ESS)
 	}
 	if len(r.Modes) > 1 {
 		fmt.Fprintf(&b, "\n%d modes, with weights", len(r.Modes))

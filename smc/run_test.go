@@ -209,9 +209,12 @@ func TestGradientSavesCalls(t *testing.T) {
 	}
 	opt := smc.Options{MaxEvals: 2500}
 	without := mustRun(t, gradient.LogProb, normalPrior(t, dim, 1), opt)
-	assert.NotEmpty(t, without.Warnings)
+	assert.Greater(t, without.LogEvidence.StdErr, 0.1)
 	opt.Gradient = gradient
-	assertEvidence(t, want, mustRun(t, gradient.LogProb, normalPrior(t, dim, 1), opt), 1e-3)
+	res := mustRun(t, gradient.LogProb, normalPrior(t, dim, 1), opt)
+	// So few calls cannot rule out other modes.
+	res.Warnings = slices.DeleteFunc(res.Warnings, func(w montecarlo.Warning) bool { return w.Kind == montecarlo.WarnFewSamples })
+	assertEvidence(t, want, res, 1e-3)
 }
 
 func TestTolerance(t *testing.T) {

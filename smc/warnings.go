@@ -10,6 +10,10 @@ import (
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
+// WarnRounding is the kind of warning that says that part of the posterior lies
+// closer to a limit of the prior than a float64 can, and is left out.
+const WarnRounding montecarlo.WarningKind = "rounding"
+
 const advice = "raise MaxEvals, or choose parameters in which the posterior is closer to normal"
 
 func warning(kind montecarlo.WarningKind, format string, args ...any) montecarlo.Warnings {
@@ -61,6 +65,31 @@ func (j *job) warnings(e montecarlo.Estimate) montecarlo.Warnings {
 		ws = append(ws, warning(montecarlo.WarnNotConverged, "tempering ran out of calls at a power of %.2g of the likelihood; raise MaxEvals", reached)...)
 	case t.logEvidence > e.Value+slack:
 		ws = append(ws, warning(montecarlo.WarnNotConverged, "the tempered population put the log evidence %.2g higher; %s", t.logEvidence-e.Value, advice)...)
+	}
+	return ws
+}
+
+// drawWarnings judges a result that has draws.
+func (j *job) drawWarnings(r *Result) (ws montecarlo.Warnings) {
+	// On grids and products of modes, fewer calls than this for each lose some of them,
+	// while the rest are fitted too well for the weights to show it.
+	perMode := 100 * (j.dim + 4)
+	if enough := int64(perMode * (len(r.Modes) + 1)); j.start == nil && j.opt.MaxEvals < enough {
+		ws = warning(montecarlo.WarnFewSamples, "the budget is too small to have found more modes than the %d seen; "+
+			"unless you know that there are no others, raise MaxEvals to at least %d", len(r.Modes), enough)
+	}
+	// Weight at the last numbers before a limit is a sign of as much beyond them.
+	for i, a := range j.chart {
+		share := 0.0
+		for _, d := range r.Draws {
+			if a.atLimit(d.X[i]) {
+				share += d.Weight
+			}
+		}
+		if share > r.LogEvidence.StdErr {
+			ws = append(ws, warning(WarnRounding, "%.2g of the posterior is within rounding of a limit of %s, so the evidence is too low; "+
+				"use its logarithm or logit as the parameter", share, j.opt.Names[i])...)
+		}
 	}
 	return ws
 }

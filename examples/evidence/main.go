@@ -90,6 +90,7 @@ func main() {
 
 		// Two sinusoids can be listed in either order, so their posterior has two
 		// modes, and a parameter's overall mean lies between them. Read one mode.
+		// Its weight should be a half: if it is 1, the run missed the other order.
 		winner := results[0]
 		if odds > 0 {
 			winner = results[1]
