@@ -33,15 +33,6 @@ func (r *ProbabilityResult) UnmarshalJSON(data []byte) error { return encode.Fro
 func (r ProbabilityResult) LogValue() slog.Value { return encode.LogValue(r) }
 
 // MarshalJSON implements [encoding/json.Marshaler].
-func (r CombineResult) MarshalJSON() ([]byte, error) { return encode.JSON(r) }
-
-// UnmarshalJSON implements [encoding/json.Unmarshaler].
-func (r *CombineResult) UnmarshalJSON(data []byte) error { return encode.FromJSON(data, r) }
-
-// LogValue implements [slog.LogValuer].
-func (r CombineResult) LogValue() slog.Value { return encode.LogValue(r) }
-
-// MarshalJSON implements [encoding/json.Marshaler].
 func (r JackknifeResult) MarshalJSON() ([]byte, error) { return encode.JSON(r) }
 
 // UnmarshalJSON implements [encoding/json.Unmarshaler].

@@ -32,7 +32,6 @@ func TestResultsGoThroughJSON(t *testing.T) {
 	comesBack(t, *must(estimate.Bootstrap(ctx, xs, mean, options{Resamples: 200})))
 	comesBack(t, must(estimate.Jackknife(ctx, xs, mean, estimate.JackknifeOptions{})))
 	comesBack(t, *must(estimate.PairedTest(ctx, xs, ys, difference, testOptions{MaxEvals: 200})))
-	comesBack(t, must(estimate.Combine(montecarlo.Estimate{Value: 1, StdErr: 1}, montecarlo.Estimate{Value: 9, StdErr: 1})))
 	comesBack(t, must(must(estimate.Propagate(ctx, mean, normals(2), opt)).Histogram(0, 1, 3)))
 
 	var m estimate.Moments
