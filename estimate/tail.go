@@ -91,27 +91,34 @@ func Tail(ctx context.Context, loss func(x []float64) float64, inputs montecarlo
 func tailBlock(loss func([]float64) float64, inputs montecarlo.Sampler, sharedBar *atomic.Uint64) blockFunc {
 	x := make([]float64, inputs.Dim())
 	return func(w *run.Worker, first, end int64, part *tally) error {
-		bar, start := math.Float64frombits(sharedBar.Load()), w.Rand
-		part.top.Reset(bar)
-		var n int64
-		var err error
-		for ; n < end-first; n++ {
-			inputs.Sample(&w.Rand, x)
-			v := loss(x)
-			if w.Halted() {
-				break
-			}
-			if !check.Finite(v) {
-				err = pkg.NotFinite("loss(%v) = %v", redraw(inputs, start, n), v)
-				break
-			}
-			if v >= bar {
-				part.top.Add(v)
-			}
-		}
+		start := w.Rand
+		part.top.Reset(math.Float64frombits(sharedBar.Load()))
+		n, last := keepWorst(w, &part.top, end-first, loss, inputs, x)
 		part.evals, part.given = min(n+1, end-first), n
-		return err
+		if !check.Finite(last) {
+			return pkg.NotFinite("loss(%v) = %v", redraw(inputs, start, n), last)
+		}
+		return nil
 	}
+}
+
+// keepWorst gives top the losses of up to count scenarios, and returns how many. It ends
+// early if w is halted, or at a loss that is not finite, which it also returns. It is
+// apart from its caller so that the loop has little to reload after each call.
+func keepWorst(w *run.Worker, top *order.Top, count int64, loss func([]float64) float64, inputs montecarlo.Sampler, x []float64) (n int64, last float64) {
+	for ; n < count; n++ {
+		inputs.Sample(&w.Rand, x)
+		switch v := loss(x); {
+		case w.Halted():
+			return n, 0
+		case v < top.Bar && v >= -math.MaxFloat64: // nearly all
+		case check.Finite(v):
+			top.Add(v)
+		default:
+			return n, v
+		}
+	}
+	return n, 0
 }
 
 // redraw returns draw n from a generator. It spares a copy of every scenario
