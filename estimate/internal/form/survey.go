@@ -35,6 +35,9 @@ const (
 	alike = 0.7
 	// patience is how many searches in a row may find no new way to fail.
 	patience = 4
+	// leastQuiet wide draws in a row must show no new way to fail, if the budget allows. About
+	// one in 100 falls in a corner of four planes.
+	leastQuiet = 600
 )
 
 // A Survey asks for points and is told their margins, of which NaN counts as safe.
@@ -121,13 +124,20 @@ func (s *Survey) run(known []float64) {
 	}
 	s.latestWasApart = true
 	s.searchFrom(known)
-	for before := -1; before < s.ways; {
-		before = s.ways
+	quiet := 0 // batches in a row that showed no new way to fail
+	for more := true; more && s.budget > 0; {
 		for _, spread := range spreads {
-			s.searchFrom(s.wideFailures(spread, count))
+			before := s.ways
+			if s.searchFrom(s.wideFailures(spread, count)); s.ways > before {
+				quiet = 0
+			} else if s.budget > 0 {
+				quiet++
+			}
 		}
+		canSpare := int64(len(s.told)+2*count*len(spreads)) <= s.budget
+		more = quiet < len(spreads) || quiet*count < leastQuiet && canSpare
 	}
-	s.cut = s.budget == 0 && s.latestWasApart
+	s.cut = s.budget == 0 && (s.latestWasApart || quiet < len(spreads))
 }
 
 // searchFrom starts a search from each failure that the searches before it do not explain.
@@ -165,7 +175,7 @@ func (s *Survey) wideFailures(spread float64, count int) []float64 {
 	for i := 0; i < tries*count && len(points) < cap(points); i++ {
 		s.rand.FillNorm(z)
 		for k, v := range z {
-			z[k] = min(max(spread*v, -farthest), farthest)
+			z[k] = confined(spread * v)
 		}
 		if !s.explains(z) {
 			points = append(points, z...)
@@ -183,6 +193,17 @@ func (s *Survey) wideFailures(spread float64, count int) []float64 {
 		}
 	}
 	return failures
+}
+
+// confined keeps a score within farthest. Clipping would make scores equal, and a margin that
+// takes the least or the greatest of them has no gradient where they are.
+func confined(z float64) float64 {
+	const room, gentle = 1, 4 // half of the room is used by an excess of gentle
+	excess := math.Abs(z) - (farthest - room)
+	if excess <= 0 {
+		return z
+	}
+	return math.Copysign(farthest-room*gentle/(gentle+excess), z)
 }
 
 func (s *Survey) explains(z []float64) bool {
