@@ -119,7 +119,12 @@ func normals(dim int) sample.Independent {
 // onlyDraws hides all of a distribution but its draws.
 type onlyDraws struct{ montecarlo.Sampler }
 
-type onlyDensity struct{ montecarlo.Distribution }
+// onlyDensity hides a distribution's quantiles. Rare would not trust an embedded LogProb.
+type onlyDensity struct{ law montecarlo.Distribution }
+
+func (d onlyDensity) Dim() int                          { return d.law.Dim() }
+func (d onlyDensity) Sample(r *rng.Rand, dst []float64) { d.law.Sample(r, dst) }
+func (d onlyDensity) LogProb(x []float64) float64       { return d.law.LogProb(x) }
 
 type saysIndependent onlyDraws
 

@@ -88,7 +88,7 @@ func spreadEvenly(j *job, f func([]float64) float64, s montecarlo.Sampler) error
 	case kind != SobolPoints && kind != LatinHypercube:
 		return pkg.Invalid("Points is %q, want RandomPoints, SobolPoints or LatinHypercube", kind)
 	case !ok:
-		return pkg.Invalid("Points is %q, which needs inputs with a quantile function, and these (%T) have none", kind, s)
+		return pkg.Invalid("Points is %q, which needs inputs with a quantile function, and these (%T) have none, or embed a type that has one", kind, s)
 	case kind == SobolPoints && dim > design.MaxSobolDim:
 		return pkg.Invalid("the inputs have %d dimensions, and SobolPoints at most %d", dim, design.MaxSobolDim)
 	}

@@ -62,8 +62,9 @@ const (
 // population and by finding design points from widely spread draws. The rest are
 // importance sampling about all that was found, on independent sets of scrambled Sobol
 // points. That needs inputs with a method Quantile(dst, p []float64), as package sample's
-// have. For others, and if the search fails, Rare uses subset simulation, whose error is
-// tens of percent, and which needs a LogProb method to go far into one input's tail.
+// have. A method that comes from an embedded field is not used. For other inputs, and if
+// the search fails, Rare uses subset simulation, whose error is tens of percent, which warns
+// that it may lose a way to fail, and which needs a LogProb method to go far into one input's tail.
 //
 // The function may write to x, and may return an infinity. It is called as far out as ten
 // standard deviations. NaN there counts as failure if its chance is too small to matter, and
@@ -97,6 +98,8 @@ const (
 	fewFailures = 100
 	// fewAncestors is the like for subset simulation's independent draws.
 	fewAncestors = 10
+	// tolerated is how many errors a chance that was missed may come to without a warning.
+	tolerated = 5
 )
 
 func (s *search) result(t *tally) RareResult {
@@ -113,6 +116,9 @@ func (s *search) result(t *tally) RareResult {
 		case 0 < s.subset.Ancestors && s.subset.Ancestors < fewAncestors:
 			warn(&r.Warnings, montecarlo.WarnFewSamples, "the failures descend from about %.0f independent draws, so the estimate may be off "+
 				"by a large factor; allow more calls, or give the inputs quantile functions", s.subset.Ancestors)
+		case s.subset.Unseen > tolerated*r.StdErr:
+			warn(&r.Warnings, montecarlo.WarnNotConverged, "subset simulation follows the least margin, and so loses any way to fail whose margin "+
+				"is on a larger scale than the rest; inputs with quantile functions, and enough calls, allow a search for them")
 		}
 		return r
 	}
@@ -126,8 +132,11 @@ func (s *search) result(t *tally) RareResult {
 			sets.Add(own[1] / own[0])
 		}
 	}
-	r.Estimate = setsEstimate(&sets, weights, weights.Count())
-	r.Value = min(r.Value, 1)
+	// A run that met too few of the rare large weights has both a low mean and a low scatter.
+	// So the 95% interval allows for one more of the largest, in its mean and its variance, as in
+	// Fay and Feuer, "Confidence intervals for directly standardized rates" (1997).
+	largest := weights.Max() / float64(weights.Count())
+	r.Estimate = montecarlo.Estimate{Value: min(sets.Mean(), 1), StdErr: math.Hypot(sets.StdErr(), largest) + largest/1.96, DoF: float64(sets.Count() - 1)}
 	if undefined := t.sums[undefinedSum] / float64(weights.Count()); undefined > r.StdErr/4 {
 		warn(&r.Warnings, montecarlo.WarnNotFinite, "the margin is NaN with a chance of about %.1g, which counts as failure", undefined)
 	}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/estimate"
+	"github.com/montecarlo/montecarlo/rng"
 	"github.com/montecarlo/montecarlo/sample"
 )
 
@@ -89,6 +90,39 @@ func TestRareWithoutQuantiles(t *testing.T) {
 	r := must(estimate.Rare(t.Context(), func(x []float64) float64 { return 5.5 - x[0] }, onlyDraws{normals(1)}, estimate.Options{MaxEvals: 20_000}))
 	assert.NotEmpty(t, r.Warnings)
 	covers(t, r.Estimate, normalTail(5.5))
+}
+
+// The margin depends on the order of the inputs, so the survey's draws must not tie.
+func TestRareFindsEveryWayForThreeOfSevenToFail(t *testing.T) {
+	skipIfShort(t)
+	r := must(estimate.Rare(t.Context(), func(x []float64) float64 { slices.Sort(x); return 3 - x[4] }, normals(7), estimate.Options{MaxEvals: 25_000}))
+	covers(t, r.Estimate, mathext.RegIncBeta(3, 5, normalTail(3)))
+	assert.Len(t, r.Regions, 35)
+	assert.Empty(t, r.Warnings)
+}
+
+func TestSubsetSimulationSaysThatItMayLoseAWayToFail(t *testing.T) {
+	opt := estimate.Options{MaxEvals: 30_000}
+	r := must(estimate.Rare(t.Context(), func(x []float64) float64 { return min(3.7-total(x)/2, 1e6*(3.7-x[0])) }, onlyDensity{normals(4)}, opt))
+	assert.Equal(t, []montecarlo.WarningKind{montecarlo.WarnNotConverged}, kinds(r.Warnings))
+	// Independent draws would meet anything that mattered beside a chance of 2%.
+	assert.Empty(t, must(estimate.Rare(t.Context(), func(x []float64) float64 { return 2 - x[0] }, onlyDensity{normals(2)}, opt)).Warnings)
+}
+
+// coupled draws otherwise than what it embeds: both coordinates are one normal of mean 1.
+type coupled struct{ sample.Independent }
+
+func (coupled) Sample(r *rng.Rand, dst []float64) {
+	dst[0] = 1 + r.NormFloat64()
+	dst[1] = dst[0]
+}
+
+func TestInheritedMethodsAreNotTrusted(t *testing.T) {
+	inputs, opt := coupled{normals(2)}, estimate.Options{MaxEvals: 10_000}
+	covers(t, must(estimate.Rare(t.Context(), func(x []float64) float64 { return 8 - total(x) }, inputs, opt)).Estimate, normalTail(3))
+	assert.ErrorContains(t, errOf(estimate.Sensitivity(t.Context(), mean, inputs, opt)), "dependent")
+	opt.Points = estimate.SobolPoints
+	assert.ErrorContains(t, errOf(estimate.Propagate(t.Context(), mean, inputs, opt)), "embed")
 }
 
 func TestRareGivesABoundIfNothingFails(t *testing.T) {

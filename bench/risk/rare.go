@@ -47,11 +47,18 @@ func rare() {
 	})
 }
 
+// onlyDensity hides a distribution's quantiles. Rare would not trust an embedded LogProb.
+type onlyDensity struct{ law montecarlo.Distribution }
+
+func (d onlyDensity) Dim() int                          { return d.law.Dim() }
+func (d onlyDensity) Sample(r *rng.Rand, dst []float64) { d.law.Sample(r, dst) }
+func (d onlyDensity) LogProb(x []float64) float64       { return d.law.LogProb(x) }
+
 func margins() { rareTable(50, families) }
 
 func rareTable(usual int, families []family) {
 	fmt.Println("| Fails when | Relative RMS error | Median error | Covers | Warns | Silently wrong | By subset simulation |\n|---|--:|--:|--:|--:|--:|--:|")
-	for _, f := range families {
+	for k, f := range families {
 		if !chosen(f.name) {
 			continue
 		}
@@ -59,10 +66,11 @@ func rareTable(usual int, families []family) {
 		var errors []float64
 		fallbacks := 0
 		for seed := range seeds(usual) {
+			seed += uint64(k) << 24 // families that shared their scrambles would share their luck
 			p := f.draw(rng.NewStream(seed, 1<<40))
 			inputs := p.inputs
 			if law, ok := inputs.(montecarlo.Distribution); ok && *hide == "quantile" {
-				inputs = struct{ montecarlo.Distribution }{law}
+				inputs = onlyDensity{law}
 			} else if *hide != "" {
 				inputs = struct{ montecarlo.Sampler }{inputs}
 			}

@@ -3,9 +3,11 @@ package inputs
 import (
 	"context"
 	"math"
+	"reflect"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/estimate/internal/order"
+	"github.com/montecarlo/montecarlo/internal/cube"
 	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/rng"
 )
@@ -23,6 +25,8 @@ const (
 	Independent
 )
 
+type independent interface{ IsIndependent() bool }
+
 // probeStream is far from the streams of any block.
 const probeStream = 1<<63 + 1<<32
 
@@ -31,11 +35,12 @@ const probeStream = 1<<63 + 1<<32
 func Judge(ctx context.Context, s montecarlo.Sampler) (Independence, error) {
 	r := rng.NewStream(0, probeStream)
 	m, hasMap := NewMap(s)
-	says, knows := s.(interface{ IsIndependent() bool })
+	says, knows := s.(independent)
+	inherits := cube.MayInherit(s, func(t reflect.Type) bool { return t.Implements(reflect.TypeFor[independent]()) })
 	switch {
 	case knows && !says.IsIndependent() && s.Dim() > 1:
 		return Dependent, nil
-	case hasMap && m.isDiagonal(r, s.Dim()), !hasMap && (knows || s.Dim() == 1):
+	case hasMap && m.isDiagonal(r, s.Dim()), !hasMap && (knows && !inherits || s.Dim() == 1):
 		return Independent, nil
 	}
 	return judgeDraws(ctx, r, s)

@@ -4,28 +4,36 @@ package inputs
 
 import (
 	"math"
+	"reflect"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/cube"
 )
-
-type quantiler interface{ Quantile(dst, p []float64) }
 
 type normalMapper interface{ FromNormal(dst, z []float64) }
 
 // A Map takes points of the unit cube, or standard normal scores, to inputs.
 type Map struct {
-	quantiler
+	cube.Quantiler
 	normal normalMapper // or nil
 }
 
 // NewMap returns the map of s, if s has one.
 func NewMap(s montecarlo.Sampler) (m Map, ok bool) {
-	if can, asks := s.(interface{ HasQuantile() bool }); asks && !can.HasQuantile() {
+	if m.Quantiler = cube.Of(s); m.Quantiler == nil {
 		return Map{}, false
 	}
-	m.quantiler, ok = s.(quantiler)
 	m.normal, _ = s.(normalMapper)
-	return m, ok
+	return m, true
+}
+
+// Density returns s if it has a LogProb that is sure to describe its draws.
+func Density(s montecarlo.Sampler) (d montecarlo.Distribution, ok bool) {
+	d, ok = s.(montecarlo.Distribution)
+	return d, ok && !cube.MayInherit(s, func(t reflect.Type) bool {
+		_, has := t.MethodByName("LogProb")
+		return has
+	})
 }
 
 // FromNormal overwrites dst with the inputs whose normal scores are z. It may

@@ -37,7 +37,7 @@ func NewSpace(s montecarlo.Sampler) Space {
 		return Scores{m, s.Dim()}
 	}
 	r := rng.NewStream(0, probeStream)
-	if d, ok := s.(montecarlo.Distribution); ok {
+	if d, ok := inputs.Density(s); ok {
 		if space, ok := newDensity(r, d); ok {
 			return space
 		}

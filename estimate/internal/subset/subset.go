@@ -85,6 +85,7 @@ type sums struct {
 	ancestors        float64
 	evidence         float64 // the inverses of the bounds
 	misses           float64 // independent draws in runs that found no way down
+	founders         float64 // independent draws in all
 }
 
 // bound returns a chance that the runs would have exceeded 19 times in 20. Independent
@@ -244,6 +245,7 @@ func (s *Simulation) finish() {
 func (s *Simulation) count(failed int) {
 	r, width, n := &s.run, s.cfg.Space.Width(), float64(len(s.run.margins))
 	s.sums.runs++
+	s.sums.founders += float64(r.founders)
 	if r.chance == 1 && failed == 0 {
 		s.sums.misses += n
 	} else if r.chance == 1 {
@@ -279,7 +281,10 @@ type Result struct {
 	Ancestors float64
 	// Bound is then a chance that would have given some 19 times in 20.
 	Bound float64
-	Evals int64
+	// Unseen is the chance that a region may have which no independent draw fell in, by the
+	// rule of three. The levels find such a region only if the margin falls on the way to it.
+	Unseen float64
+	Evals  int64
 }
 
 // Result returns the mean of the runs so far.
@@ -290,7 +295,7 @@ func (s *Simulation) Result() Result {
 		// A product of shares is nearly log-normal, so its interval is longer above.
 		longer := math.Expm1(1.96*math.Sqrt(t.variance)/t.chance) / 1.96
 		r.Estimate = montecarlo.Estimate{Value: t.chance / runs, StdErr: longer * t.chance / runs, DoF: t.variance * t.variance / t.squaredVariances}
-		if t.ancestors < fewestAncestors {
+		if r.Unseen = 3 / t.founders; t.ancestors < fewestAncestors {
 			r.StdErr = max(r.StdErr, t.bound()/1.96)
 		}
 	case runs > 0:
@@ -311,7 +316,7 @@ func (s *Simulation) Code(c *checkpoint.Codec) {
 		c.Int64(p)
 		c.Check(0 <= *p && *p <= s.cfg.Budget, "a count is over the budget")
 	}
-	for _, p := range []*float64{&s.expected, &r.chance, &r.level, &r.bound, &r.step, &t.chance, &t.variance, &t.squaredVariances, &t.ancestors, &t.evidence, &t.misses} {
+	for _, p := range []*float64{&s.expected, &r.chance, &r.level, &r.bound, &r.step, &t.chance, &t.variance, &t.squaredVariances, &t.ancestors, &t.evidence, &t.misses, &t.founders} {
 		c.Float(p)
 	}
 	for _, p := range []*int{&r.founders, &r.chains, &r.steps} {

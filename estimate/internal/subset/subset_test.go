@@ -20,7 +20,7 @@ func spaces(t *testing.T) []Space {
 	require.NoError(t, err)
 	law, err := sample.NewIndependent(exponential, exponential)
 	require.NoError(t, err)
-	all := []Space{NewSpace(law), NewSpace(struct{ montecarlo.Distribution }{law}), NewSpace(struct{ montecarlo.Sampler }{law})}
+	all := []Space{NewSpace(law), NewSpace(onlyDensity{law}), NewSpace(struct{ montecarlo.Sampler }{law})}
 	require.IsType(t, Scores{}, all[0])
 	require.IsType(t, &density{}, all[1])
 	require.IsType(t, words{}, all[2])
@@ -30,7 +30,7 @@ func spaces(t *testing.T) []Space {
 func TestInputsOnASurfaceMoveByTheirWords(t *testing.T) {
 	law, err := sample.NewSimplex(3)
 	require.NoError(t, err)
-	assert.IsType(t, words{}, NewSpace(struct{ montecarlo.Distribution }{law}))
+	assert.IsType(t, words{}, NewSpace(onlyDensity{law}))
 }
 
 func TestMovesKeepTheDistribution(t *testing.T) {
@@ -92,3 +92,10 @@ func TestALargeBudgetMakesSeveralRuns(t *testing.T) {
 	flat := simulate(spaces(t)[0], 150_000, 1, func([]float64) float64 { return 1 })
 	assert.InEpsilon(t, 3/float64(flat.Evals), flat.Bound, 0.02)
 }
+
+// onlyDensity hides a distribution's quantiles. Rare would not trust an embedded LogProb.
+type onlyDensity struct{ law montecarlo.Distribution }
+
+func (d onlyDensity) Dim() int                          { return d.law.Dim() }
+func (d onlyDensity) Sample(r *rng.Rand, dst []float64) { d.law.Sample(r, dst) }
+func (d onlyDensity) LogProb(x []float64) float64       { return d.law.LogProb(x) }
