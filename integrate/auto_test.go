@@ -1,6 +1,7 @@
 package integrate_test
 
 import (
+	"context"
 	"math"
 	"runtime"
 	"testing"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/integrate"
+	"github.com/montecarlo/montecarlo/internal/jobtest"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
 )
 
@@ -50,6 +52,49 @@ func TestAutoChoosesWell(t *testing.T) {
 			assert.Empty(t, res.Warnings)
 			opt.Workers = 3
 			assert.Equal(t, bits(res), bits(solve(t, c.Integral, opt)))
+		})
+	}
+}
+
+// The peak underflows to 0 at all of the first points.
+func TestAutoSeeksAPeakThatItHasNotSeen(t *testing.T) {
+	skipIfShort(t)
+	logDensity := chain(0.48, 0.02, 0.97)
+	f := integrate.Func(func(x []float64) float64 { return math.Exp(logDensity(x)) })
+	found := 0
+	for seed := range uint64(6) {
+		if res := mustRun(t, f, unit(6), integrate.Options{MaxEvals: 1 << 13, Seed: seed}); math.Abs(res.Value-1) < 1e-3 {
+			found++
+		} else {
+			assert.NotEmpty(t, res.Warnings)
+		}
+	}
+	assert.GreaterOrEqual(t, found, 3, "about seven runs in eight find it")
+}
+
+func TestAutoWarnsOfAComponentThatWasAlwaysZero(t *testing.T) {
+	f := integrate.Vector{Len: 2, Func: func(dst, x []float64) {
+		dst[0], dst[1] = math.Exp(x[0]+x[1]), max(1e-4-x[0]-x[1], 0)
+	}}
+	res := mustRun(t, f, unit(2), integrate.Options{Method: integrate.HighOrder{}, MaxEvals: 1 << 10})
+	assert.True(t, res.Warnings.Has(montecarlo.WarnNoVariation))
+}
+
+// Training allocates at each of its steps, and these runs take more of them on a
+// larger budget. So they keep one budget here, and TestOnlyTrainingAllocates
+// counts the allocations of the final points.
+func TestContractsOfLongTraining(t *testing.T) {
+	skipIfShort(t)
+	jobs := expectations()
+	for _, sc := range scenarios() {
+		jobs[sc.name] = sc.job
+	}
+	for _, name := range []string{"AutoSobol", "AutoStep", "AutoTurn", "AutoExpect"} {
+		t.Run(name, func(t *testing.T) {
+			jobtest.Contracts(t, func(ctx context.Context, s jobtest.Setup) (jobtest.Outcome, error) {
+				s.Scale = 1
+				return jobs[name](ctx, s)
+			})
 		})
 	}
 }

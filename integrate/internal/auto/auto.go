@@ -81,7 +81,7 @@ func design(t *train.Trainer, candidates ...candidate) (rule.Rule, int64, error)
 
 func (s *search) try(candidates []candidate) error {
 	size := new(vegasmap.Adapter).RoundSize(s.Trainer, vegasmap.UsualRound(s.Trainer, roundParts))
-	first, err := s.Probe(&rule.Rule{Layout: rule.Sequence, Kind: qmc.KindSobol, Size: min(size, s.Left()/4)})
+	first, err := s.Probe(&rule.Rule{Layout: rule.Sequence, Kind: qmc.KindSobol, Size: min(size, s.Left()/uniformParts)})
 	if err != nil {
 		return err
 	}

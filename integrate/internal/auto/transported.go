@@ -38,7 +38,8 @@ func (c *transported) wanted(s *search) bool {
 	case s.Budget < ampleBudget && s.uniform.Terraced(): // a region takes many components
 		return false
 	case c.turns == 1:
-		return newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
+		unseen := slices.Max(s.uniform.MeanSizes()) == 0 // so narrow that it underflows at every point
+		return unseen || newPilot(s.uniform).spread > min(peakedSpread, math.Sqrt(float64(s.uniform.Len())/peakedPoints))
 	case s.Budget < leastSecondTurn:
 		return false
 	case best.pilot.spread > wideSpread:

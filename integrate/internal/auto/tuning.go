@@ -20,6 +20,9 @@ const (
 	// leastLeft is the share of the budget below which training costs more than it
 	// is likely to gain.
 	leastLeft = 0.45
+	// uniformParts bounds the first points to one part in so many of a small budget.
+	// More starve the candidates, and fewer leave too many peaks unseen.
+	uniformParts = 8
 	// sureErrors is how many standard errors apart two pilots must be to disagree.
 	sureErrors = 5
 )

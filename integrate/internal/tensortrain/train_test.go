@@ -81,6 +81,36 @@ func TestReachesClosedForms(t *testing.T) {
 	}
 }
 
+// The fit's own points seldom go where the panels at two singular faces meet.
+func TestLooksIntoASingularCorner(t *testing.T) {
+	pole := func(x []float64) float64 { return 1 / math.Sqrt(math.Hypot(x[0], x[1])) }
+	for seed := range uint64(4) {
+		p := problem(2, seed, pole)
+		evaluate, closest := p.Func, 1.0
+		p.Func = func(x []float64) ([]float64, error) {
+			for point := range slices.Chunk(x, 2) {
+				if len(x) == 2*suspects {
+					closest = min(closest, slices.Max(point))
+				}
+			}
+			return evaluate(x)
+		}
+		f := fit(t, p, 6000)
+		assert.Less(t, closest, f.Narrowest())
+	}
+}
+
+func TestFloorCoversWhatTrainingMet(t *testing.T) {
+	p := problem(2, 4, func(x []float64) float64 { return math.Exp(x[0] * x[1]) })
+	p.Values[100]++ // a bump so narrow that no other point meets it
+	f := fit(t, p, 3000)
+	f.NoteWorst()
+	const n = 1000
+	weight := make([]float64, 1)
+	f.Fit().Train.Evaluate(new(Scratch), p.X[200:202], weight, make([]float64, 1))
+	assert.GreaterOrEqual(t, f.Fit().Train.Floor(0, n), 0.99*weight[0]/n)
+}
+
 func TestFindsTheRanksOfASum(t *testing.T) {
 	f := fit(t, problem(8, 2, func(x []float64) (sum float64) {
 		for _, v := range x {
