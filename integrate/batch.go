@@ -54,7 +54,7 @@ func (j *job) evaluate(w *run.Worker, r *rule.Rule, at rule.Position, n int, u [
 		return batch{}, err
 	}
 	got := j.evaluatePoints(w, s, r.Weighted())
-	r.Finish(&s.points, got.values, j.width)
+	got.dropped = r.Finish(&s.points, got.values, j.width) || got.dropped
 	return got, nil
 }
 
