@@ -32,7 +32,9 @@ const (
 	firstPreliminary  = 1 << 12
 	lastPreliminary   = 1 << 20 // the largest lattice, of which the last attempt soon has several
 	preliminaryGrowth = 4
-	preliminaryParts  = 10 // together they take at most one part in so many
+	// Together they take at most one part in so many. NewPlan makes them on one machine,
+	// so a larger share would hold up a cluster.
+	preliminaryParts = 64
 )
 
 // firstBudget returns the budget of the first attempt, and whether it is preliminary.

@@ -28,8 +28,8 @@ type Plan struct {
 
 // NewPlan does the method's training here, with opt's Workers and Progress, and
 // plans the rest. Above 2¹⁸ evaluations that includes Run's preliminary attempts:
-// at most a tenth of the budget, and 1.4 million. It refuses tolerances, a Checkpoint, a box of no volume, and
-// [Importance], whose proposal cannot be stored.
+// at most 1/64 of the budget, and 1.4 million. It refuses tolerances, a Checkpoint,
+// a box of no volume, and [Importance], whose proposal cannot be stored.
 func NewPlan(ctx context.Context, f Integrand, box montecarlo.Box, opt Options) (*Plan, error) {
 	j, err := newBoxJob(f, box, opt)
 	switch {
