@@ -43,17 +43,7 @@ func (s *scanner) findModes() []mode {
 	if !ok {
 		return nil
 	}
-	x := make([]float64, int(min(s.Budget/searchParts, s.Most/2, mostSearch))*dim)
-	s.random.FillFloat64(x)
-	for i, u := range x {
-		a := &s.lines[i%dim].axis
-		x[i], _ = a.At(u)
-	}
-	for point := range slices.Chunk(x, dim) {
-		if !s.inside(point) {
-			copy(point, first.x)
-		}
-	}
+	x := s.searchPoints(&first)
 	modes, heights := []mode{first}, s.logHeights(x)
 	for range mostClimbs {
 		i := leastExplained(modes, x, heights)
@@ -74,6 +64,32 @@ func (s *scanner) findModes() []mode {
 		return nil
 	}
 	return modes
+}
+
+// searchPoints returns the points that climbs may start from. Half are spread over the
+// box. The rest lie about the first mode, at distances that are even on a log scale,
+// since an infinite axis has few points far out.
+func (s *scanner) searchPoints(first *mode) []float64 {
+	dim := len(s.axes)
+	x := make([]float64, int(min(s.Budget/searchParts, s.Most/2, mostSearch))*dim)
+	for i := range len(x) / dim {
+		point := x[i*dim:][:dim]
+		if i%2 == 0 {
+			scale := nearestSearch * math.Pow(furthestSearch/nearestSearch, s.random.Float64())
+			for k := range point {
+				point[k] = first.x[k] + scale*first.sigmas[k]*(2*s.random.Float64()-1)
+			}
+		}
+		if i%2 == 1 || !s.inside(point) {
+			for k, l := range s.lines {
+				point[k], _ = l.axis.At(s.random.Float64())
+			}
+		}
+		if !s.inside(point) {
+			copy(point, first.x)
+		}
+	}
+	return x
 }
 
 // vanishes reports whether the line has mass, and next to none somewhere that points go.

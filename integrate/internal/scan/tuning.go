@@ -113,8 +113,10 @@ const (
 	// The search has one part in so many of the budget. In two dimensions a normal flank
 	// covers 55 times the area within five standard deviations, and in more, far more.
 	searchParts, mostSearch = 32, 2048
-	mostClimbs              = 4
-	mostNewtonSteps         = 6
+	// The half-widths, in standard deviations, of the boxes that it searches about a mode.
+	nearestSearch, furthestSearch = 10.0, 100.0
+	mostClimbs                    = 4
+	mostNewtonSteps               = 6
 	// Differences are taken over a step in log odds, and once the curvature is known, over
 	// one in standard deviations.
 	firstDifference, laterDifference = 1e-4, 0.1
