@@ -50,18 +50,53 @@ func (a Axis) Invert(x float64) float64 {
 	return 0.5 + x/(2+2*math.Hypot(1, x))
 }
 
+// place is At for every stride-th value of x, and multiplies the weights by the
+// derivatives. The commonest maps have loops of their own, in which they are inlined.
+func (a *Axis) place(x []float64, stride int, weights []float64) {
+	least, most := a.inward()
+	var v, slope float64
+	switch lower, scale := a.Lower, reach(a.Lower); {
+	case !a.Plain():
+		for i := range weights {
+			x[i*stride], slope = a.changed(x[i*stride])
+			weights[i] *= slope
+		}
+	case a.Whole():
+		for i := range weights {
+			x[i*stride], slope = wholeLine(x[i*stride])
+			weights[i] *= slope
+		}
+	case math.IsInf(a.Upper, 1):
+		for i := range weights {
+			v, slope = halfLine(x[i*stride], 1-x[i*stride], scale)
+			x[i*stride] = min(max(lower+v, least), most)
+			weights[i] *= slope
+		}
+	default:
+		for i := range weights {
+			v, slope = a.plain(x[i*stride])
+			x[i*stride] = min(max(v, least), most)
+			weights[i] *= slope
+		}
+	}
+}
+
 func (a *Axis) plain(u float64) (x, slope float64) {
-	v := 1 - u
-	switch {
+	switch v := 1 - u; {
 	case a.Finite():
 		return v*a.Lower + u*a.Upper, 1
 	case check.Finite(a.Lower):
-		return a.Lower + reach(a.Lower)*u/v, reach(a.Lower) / (v * v)
+		x, slope = halfLine(u, v, reach(a.Lower))
+		return a.Lower + x, slope
 	case check.Finite(a.Upper):
-		return a.Upper - reach(a.Upper)*v/u, reach(a.Upper) / (u * u)
+		x, slope = halfLine(v, u, reach(a.Upper))
+		return a.Upper - x, slope
 	}
 	return wholeLine(u)
 }
+
+// halfLine returns the distance from the finite limit, where u is 0 and v is 1.
+func halfLine(u, v, scale float64) (distance, slope float64) { return scale * u / v, scale / (v * v) }
 
 func wholeLine(u float64) (x, slope float64) {
 	v := 1 - u

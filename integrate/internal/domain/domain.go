@@ -138,31 +138,12 @@ func (d *Domain) Weighted() bool { return len(d.curved) > 0 }
 // Place moves points from the unit cube to the inside of the box, and multiplies
 // their weights by the Jacobian, in units of the volume.
 func (d *Domain) Place(x, weights []float64) {
+	if len(weights) == 0 {
+		return
+	}
 	d.affine.Apply(x)
 	for k := range d.curved {
-		a := &d.curved[k]
-		var slope float64
-		switch least, most := a.inward(); {
-		case !a.Plain():
-			for i := range weights {
-				v := &x[i*d.Dim+a.index]
-				*v, slope = a.changed(*v)
-				weights[i] *= slope
-			}
-		case a.Whole(): // which is the commonest, and needs no clamp
-			for i := range weights {
-				v := &x[i*d.Dim+a.index]
-				*v, slope = wholeLine(*v)
-				weights[i] *= slope
-			}
-		default:
-			for i := range weights {
-				v := &x[i*d.Dim+a.index]
-				*v, slope = a.plain(*v)
-				*v = min(max(*v, least), most)
-				weights[i] *= slope
-			}
-		}
+		d.curved[k].place(x[d.curved[k].index:], d.Dim, weights)
 	}
 }
 

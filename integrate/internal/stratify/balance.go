@@ -15,11 +15,17 @@ import (
 // balance does that for so many of the leaves that claim the most points.
 func (tr *tree) balance(sources int) {
 	tr.order = tr.order[:0]
+	claims := make([]float64, len(tr.leaves))
 	for i := range tr.leaves {
-		tr.order = append(tr.order, int32(i))
+		l := &tr.leaves[i]
+		tr.order, claims[i] = append(tr.order, int32(i)), l.Volume*l.Volume*l.variance
 	}
-	claim := func(i int32) float64 { l := &tr.leaves[i]; return l.Volume * l.Volume * l.variance }
-	slices.SortStableFunc(tr.order, func(i, k int32) int { return cmp.Compare(claim(k), claim(i)) })
+	slices.SortFunc(tr.order, func(i, k int32) int {
+		if claims[i] == claims[k] {
+			return int(i - k)
+		}
+		return cmp.Compare(claims[k], claims[i])
+	})
 	x, scratch := make([]float64, tr.dim), &newSpreads(1, tr.width)[0]
 	for rank, i := range tr.order[:min(sources, len(tr.order))] {
 		source := tr.leaves[i]
