@@ -22,7 +22,7 @@ type resultRecord struct {
 }
 
 func (r *Result) record() resultRecord {
-	v := r.judged()
+	v := r.diagnosed()
 	return resultRecord{r.Names, r.Chains, r.Evals, r.Stop, r.info.method, r.info.warmup, r.info.thin, r.draws, v.summary, v.warnings}
 }
 
@@ -44,7 +44,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 			names: slices.Clone(v.Names), method: v.Method, warmup: v.Warmup, thin: v.Thin,
 			hamiltonian: slices.Contains([]string{"NUTS", "HMC", "MALA"}, v.Method),
 		},
-		verdict: func() verdict { return verdict{v.Summary, v.Warnings} },
+		diagnosis: func() diagnosis { return diagnosis{v.Summary, v.Warnings} },
 	}
 	return nil
 }

@@ -27,10 +27,10 @@ type Result struct {
 	Evals int64
 	Stop  montecarlo.StopReason
 
-	info    runInfo
-	draws   int
-	chains  []chainDraws // none if the result came from JSON
-	verdict func() verdict
+	info      runInfo
+	draws     int
+	chains    []chainDraws // none if the result came from JSON
+	diagnosis func() diagnosis
 
 	job        *job // nil if the chains cannot go on
 	transforms []transform
@@ -66,7 +66,7 @@ func newResult(info runInfo, chains []chainDraws, evals int64, stop montecarlo.S
 	for _, c := range chains {
 		r.Chains = append(r.Chains, c.stats)
 	}
-	r.verdict = sync.OnceValue(r.judge)
+	r.diagnosis = sync.OnceValue(r.diagnose)
 	return r
 }
 

@@ -52,18 +52,18 @@ func summarize(name string, chains [][]float64, d *diagnostics.Draws) Summary {
 	return s
 }
 
-// A verdict is what a Result computes when it is first asked for.
-type verdict struct {
+// A diagnosis is what a Result computes when it is first asked for.
+type diagnosis struct {
 	summary  []Summary
 	warnings montecarlo.Warnings
 }
 
-func (r *Result) judge() verdict {
+func (r *Result) diagnose() diagnosis {
 	summary, d := make([]Summary, r.Dim()), new(diagnostics.Draws)
 	for i, name := range r.info.names {
 		summary[i] = summarize(name, r.unwrapped(i), d)
 	}
-	return verdict{summary, slices.Concat(r.summaryWarnings(summary), r.strayWarnings(summary, d), samplerWarnings(r.chains))}
+	return diagnosis{summary, slices.Concat(r.summaryWarnings(summary), r.strayWarnings(summary, d), samplerWarnings(r.chains))}
 }
 
 // unwrapped is Param, but for a periodic parameter it has the cut opposite the draws.
@@ -74,16 +74,16 @@ func (r *Result) unwrapped(i int) [][]float64 {
 	return r.Param(i)
 }
 
-func (r *Result) judged() verdict {
-	if r.verdict == nil {
-		return verdict{}
+func (r *Result) diagnosed() diagnosis {
+	if r.diagnosis == nil {
+		return diagnosis{}
 	}
-	return r.verdict()
+	return r.diagnosis()
 }
 
 // Summary describes each parameter. A periodic one is described in the period that is
 // centred on its circular mean, so its quantiles may lie outside its Bounds.
-func (r *Result) Summary() []Summary { return slices.Clone(r.judged().summary) }
+func (r *Result) Summary() []Summary { return slices.Clone(r.diagnosed().summary) }
 
 // meets lets a tail ESS be undefined, as it is for a quantity with two values.
 func meets(ess, rHat, bulk, tail float64) bool {

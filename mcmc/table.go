@@ -15,13 +15,13 @@ import (
 // With more than 30 parameters, long runs of them share a row that gives their worst
 // diagnostics. [Result.Table] leaves none out.
 func (r *Result) String() string {
-	summary := r.judged().summary
+	summary := r.diagnosed().summary
 	return r.table(summary, shownRows(summary))
 }
 
 // Table is String with a row for every parameter.
 func (r *Result) Table() string {
-	summary := r.judged().summary
+	summary := r.diagnosed().summary
 	return r.table(summary, slices.Repeat([]bool{true}, len(summary)))
 }
 

@@ -46,7 +46,7 @@ const (
 
 // Warnings returns the reasons to doubt the draws. Check it, or print the
 // result, before you use them. The first call computes the summary.
-func (r *Result) Warnings() montecarlo.Warnings { return slices.Clone(r.judged().warnings) }
+func (r *Result) Warnings() montecarlo.Warnings { return slices.Clone(r.diagnosed().warnings) }
 
 func (r *Result) summaryWarnings(summary []Summary) (ws montecarlo.Warnings) {
 	// about adds a warning that names the parameters for which bad is true.
