@@ -218,7 +218,8 @@ func TestRedundantEqualities(t *testing.T) {
 			func(x []float64) float64 { return floats.Sum(x[3*i:3*i+3]) - rows[i] },
 			func(x []float64) float64 { return x[i] + x[3+i] + x[6+i] - columns[i] })
 		for j := range 3 {
-			want += math.Pow(rows[i]/3+columns[j]/3-12.0/9, 2)
+			cell := rows[i]/3 + columns[j]/3 - 12.0/9
+			want += cell * cell
 		}
 	}
 	for seed := range uint64(20) {

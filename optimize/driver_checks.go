@@ -13,6 +13,9 @@ const (
 	polishShare, maxPolishPerDim = 10, 500
 	// The final check may begin when a tenth of the budget is left.
 	finalShare = 10
+	// It needs about so many evaluations for each coordinate, whatever the budget. A
+	// method that has had no early checks leaves it that many, or a third of the budget.
+	finalPerDim, largestFinalShare = 250, 3
 	// An early check is considered after so many evaluations for each coordinate,
 	// and again whenever their number has grown by a factor.
 	firstCheckPerDim, checkGrowth = 100, 4
@@ -56,7 +59,11 @@ func (d *driver) planChecks() {
 		d.eager, d.nextEarly = true, 1
 	}
 	if d.automatic && !d.opt.Polish {
-		d.PauseAt = d.Limit - max(d.Limit/finalShare, 1)
+		left := max(d.Limit/finalShare, 1)
+		if !d.eager {
+			left = max(left, min(d.Limit/largestFinalShare, finalPerDim*int64(d.Dim)))
+		}
+		d.PauseAt = d.Limit - left
 	}
 	d.typical = make([]float64, d.Dim)
 	copy(d.typical, d.Start)

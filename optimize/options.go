@@ -33,7 +33,7 @@ type Options struct {
 	// your own, which have no final check.
 	Polish bool
 	// NoFinalCheck leaves a method to itself, as for comparing it with others.
-	// Otherwise a local search checks the best point in the last tenth of the
+	// Otherwise a local search checks the best point towards the end of the
 	// budget, or when the search stalls. It improves a point that is not a minimum,
 	// and the result has a warning if it could not finish.
 	NoFinalCheck bool

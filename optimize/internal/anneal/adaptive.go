@@ -205,7 +205,7 @@ func (m *adaptiveMoves) try(x []float64) bool {
 		y = s.EvalInside(x)
 	} else {
 		lent := m.lent[:len(x)]
-		for i := 0; i < len(x); i++ { // quicker than copy for a few coordinates
+		for i := range len(x) { // quicker than copy for a few coordinates
 			lent[i] = x[i]
 		}
 		if y = m.f(lent); s.Worker.Halted() {
