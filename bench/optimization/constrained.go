@@ -14,6 +14,8 @@ import (
 
 type function = func(x []float64) float64
 
+func cube(v float64) float64 { return v * v * v }
+
 func box(limits ...float64) (b montecarlo.Box) {
 	for i := 0; i < len(limits); i += 2 {
 		b.Lower, b.Upper = append(b.Lower, limits[i]), append(b.Upper, limits[i+1])
@@ -48,7 +50,7 @@ func constrained() []testfunc.Constrained {
 	add("g03", -1, montecarlo.Cube(10, 0, 1), func(x []float64) float64 { return -1e5 * floats.Prod(x) }, 0,
 		func(x []float64) float64 { return floats.Dot(x, x) - 1 })
 	add("g05", 5126.4981, box(0, 1200, 0, 1200, -0.55, 0.55, -0.55, 0.55),
-		func(x []float64) float64 { return 3*x[0] + 1e-6*math.Pow(x[0], 3) + 2*x[1] + 2e-6/3*math.Pow(x[1], 3) }, 2,
+		func(x []float64) float64 { return 3*x[0] + 1e-6*cube(x[0]) + 2*x[1] + 2e-6/3*cube(x[1]) }, 2,
 		func(x []float64) float64 { return x[2] - x[3] - 0.55 },
 		func(x []float64) float64 { return x[3] - x[2] - 0.55 },
 		func(x []float64) float64 { return 1000*(math.Sin(-x[2]-0.25)+math.Sin(-x[3]-0.25)) + 894.8 - x[0] },
@@ -84,7 +86,7 @@ func constrained() []testfunc.Constrained {
 	add("g13", 0.0539498478, box(-2.3, 2.3, -2.3, 2.3, -3.2, 3.2, -3.2, 3.2, -3.2, 3.2), func(x []float64) float64 { return math.Exp(floats.Prod(x)) }, 0,
 		func(x []float64) float64 { return floats.Dot(x, x) - 10 },
 		func(x []float64) float64 { return x[1]*x[2] - 5*x[3]*x[4] },
-		func(x []float64) float64 { return math.Pow(x[0], 3) + math.Pow(x[1], 3) + 1 })
+		func(x []float64) float64 { return cube(x[0]) + cube(x[1]) + 1 })
 	add("g15", 961.7151721, montecarlo.Cube(3, 0, 10), func(x []float64) float64 { return 1000 - floats.Dot(x, x) - square(x[1]) - x[0]*(x[1]+x[2]) }, 0,
 		func(x []float64) float64 { return floats.Dot(x, x) - 25 },
 		func(x []float64) float64 { return 8*x[0] + 14*x[1] + 7*x[2] - 56 })
@@ -92,9 +94,9 @@ func constrained() []testfunc.Constrained {
 		func(x []float64) float64 { return 25 - floats.Prod(x) },
 		func(x []float64) float64 { return floats.Dot(x, x) - 40 })
 	add("spring", 0.012665233, box(0.05, 2, 0.25, 1.3, 2, 15), func(x []float64) float64 { return (x[2] + 2) * x[1] * square(x[0]) }, 4,
-		func(x []float64) float64 { return 1 - math.Pow(x[1], 3)*x[2]/(71785*math.Pow(x[0], 4)) },
+		func(x []float64) float64 { return 1 - cube(x[1])*x[2]/(71785*math.Pow(x[0], 4)) },
 		func(x []float64) float64 {
-			return (4*square(x[1])-x[0]*x[1])/(12566*(x[1]-x[0])*math.Pow(x[0], 3)) + 1/(5108*square(x[0])) - 1
+			return (4*square(x[1])-x[0]*x[1])/(12566*(x[1]-x[0])*cube(x[0])) + 1/(5108*square(x[0])) - 1
 		},
 		func(x []float64) float64 { return 1 - 140.45*x[0]/(square(x[1])*x[2]) },
 		func(x []float64) float64 { return (x[0]+x[1])/1.5 - 1 })
