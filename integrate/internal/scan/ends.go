@@ -202,7 +202,7 @@ func (s *scanner) judgeCorners() {
 		for k, l := range s.lines {
 			faces += l.rates[corner>>k&1]
 		}
-		unbounded := logMass(2*corner+1)+float64(deep*dim) > typical+math.Log(1e3)
+		unbounded := logMass(2*corner+1)+float64(deep*dim) > typical+math.Log(cornerHeight)
 		if singular := unbounded && leastCornerRate < own && own < min(faces, float64(dim))-cornerGap; !singular {
 			continue
 		}

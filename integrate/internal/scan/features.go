@@ -240,7 +240,7 @@ func (s *scanner) stays(k int, f feature, from []feature) bool {
 	}
 	for c := range s.Width {
 		before, on, after, beyond := values[c], values[s.Width+c], values[2*s.Width+c], values[3*s.Width+c]
-		if f.step && math.Abs(after-before) > 100*math.Abs(beyond-after)+1e-9*math.Abs(after) ||
+		if f.step && math.Abs(after-before) > stepContrast*math.Abs(beyond-after)+leastJump*math.Abs(after) ||
 			!f.step && math.Abs(on) > max(math.Abs(before), math.Abs(after)) {
 			return true
 		}

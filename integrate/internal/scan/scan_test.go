@@ -129,3 +129,23 @@ func TestSurvivesNoiseAndNaN(t *testing.T) {
 		}
 	}
 }
+
+// The peak is normal, so its Laplace approximation is exact.
+func TestClimbsToAPeakFromItsFarFlank(t *testing.T) {
+	d, err := domain.New(montecarlo.Cube(2, math.Inf(-1), math.Inf(1)))
+	require.NoError(t, err)
+	s := &scanner{axes: []domain.Axis{d.Axis(0), d.Axis(1)}, Options: Options{Most: 100, Width: 1}}
+	s.Evaluate = func(x []float64) (values []float64, _ error) {
+		for p := range slices.Chunk(x, 2) {
+			a, b := (p[0]-40)/2, p[1]+30-(p[0]-40)
+			values = append(values, math.Exp(-p[0]*p[0]-p[1]*p[1])+math.Exp(-(a*a+b*b)/2))
+		}
+		return values, nil
+	}
+	m, ok := s.climb([]float64{60, -25})
+	require.True(t, ok)
+	assert.InDeltaSlice(t, []float64{40, -30}, m.x, 1e-6)
+	assert.InDeltaSlice(t, []float64{2, math.Sqrt(5)}, m.sigmas, 1e-6)
+	_, ok = s.climb([]float64{-500, 500})
+	assert.False(t, ok, "the values there are 0")
+}

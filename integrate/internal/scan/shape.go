@@ -67,7 +67,7 @@ func (s *scanner) limitPowers() {
 		changed := l.axis
 		changed.Extra = [2]float64{l.powers[0] - 1, l.powers[1] - 1}
 		cost := meanSquare(&changed, bulk) - meanSquare(&l.axis, bulk)
-		switch infiniteVariance := slices.Max(l.powers[:]) >= 2-1e-3; {
+		switch infiniteVariance := slices.Max(l.powers[:]) >= 2-sameRate; {
 		case cost <= 0 || len(bulk) == 0:
 		case infiniteVariance && cost <= room:
 			room -= cost
@@ -109,12 +109,12 @@ func (l *line) fitShape() {
 		if trial.Whole() {
 			trial.Shift = max(trial.Shift, 0) // a small scale is a narrow peak
 		}
-		if v := meanSquare(&trial, bins); v < least-0.02 && math.Abs(trial.Shift) < l.maxDepth {
+		if v := meanSquare(&trial, bins); v < least-leastImprovement && math.Abs(trial.Shift) < l.maxDepth {
 			best, least, better = trial, v, true
 		}
 		return better
 	}
-	for step := 16.0; step >= 1; {
+	for step := firstCompassStep; step >= 1; {
 		moved := false
 		for _, by := range []float64{step, -step} {
 			moved = !a.Finite() && try(func(s *domain.Shape) { s.Shift += by }) || moved

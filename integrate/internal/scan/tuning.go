@@ -56,6 +56,7 @@ const (
 	// A corner is singular if its rate falls this far short of the sum of its faces'.
 	cornerGap       = 0.5
 	leastCornerRate = 0.1
+	cornerHeight    = 1e3 // times the base point's, above which a corner is unbounded
 	// halfDigits is about where squares of distances are lost beside 1.
 	halfDigits = 18
 )
@@ -65,7 +66,9 @@ const (
 const (
 	finiteExcess, infiniteExcess = 100, 10
 	leastGain                    = 4
-	mostPower                    = 2 / leastRate
+	// The search begins with steps of seven decades, and ignores gains of under 2%.
+	firstCompassStep, leastImprovement = 16.0, 0.02
+	mostPower                          = 2 / leastRate
 )
 
 // Peaks and steps.
@@ -93,6 +96,9 @@ const (
 	// little for a step, and far enough for a curved ridge to bend away for a peak.
 	nudges, peakNudge     = 2, 1.5
 	stepNudge, ridgeNudge = 0.03, 0.15
+	// A step is still there if the change across it is so many times that beside it, and
+	// is a share of the value that rounding cannot explain.
+	stepContrast, leastJump = 100, 1e-9
 )
 
 // The survey of the faces.
