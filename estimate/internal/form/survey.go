@@ -36,7 +36,7 @@ const (
 	// patience is how many searches in a row may find no new way to fail.
 	patience = 4
 	// leastQuiet wide draws in a row must show no new way to fail, if the budget allows. About
-	// one in 100 falls in a corner of four planes.
+	// one in 100 of the widest falls in a corner of four planes.
 	leastQuiet = 600
 )
 
@@ -125,8 +125,8 @@ func (s *Survey) run(known []float64) {
 	s.latestWasApart = true
 	s.searchFrom(known)
 	quiet := 0 // batches in a row that showed no new way to fail
-	for more := true; more && s.budget > 0; {
-		for _, spread := range spreads {
+	for sweep := spreads[:]; sweep != nil && s.budget > 0; {
+		for _, spread := range sweep {
 			before := s.ways
 			if s.searchFrom(s.wideFailures(spread, count)); s.ways > before {
 				quiet = 0
@@ -134,8 +134,15 @@ func (s *Survey) run(known []float64) {
 				quiet++
 			}
 		}
-		canSpare := int64(len(s.told)+2*count*len(spreads)) <= s.budget
-		more = quiet < len(spreads) || quiet*count < leastQuiet && canSpare
+		widest := spreads[len(spreads)-2:]
+		switch {
+		case quiet < len(spreads):
+			sweep = spreads[:]
+		case quiet*count < leastQuiet && int64(len(s.told)+2*count*len(widest)) <= s.budget:
+			sweep = widest
+		default:
+			sweep = nil
+		}
 	}
 	s.cut = s.budget == 0 && (s.latestWasApart || quiet < len(spreads))
 }
