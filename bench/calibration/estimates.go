@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -111,22 +110,19 @@ func solveEstimate(t trial) outcome {
 		if t.tolerance {
 			return outcome{skipped: true}
 		}
-		o = solveFromData(t, output, exact, unit*law.quantile(0.5), cmp.Or(law.rare, 1))
+		o = solveFromData(t, output, exact, unit*law.quantile(0.5))
 	}
 	o.untouched = !touched
 	return o
 }
 
 // solveFromData judges a method that is given a sample: 30 to 1,000 independent values,
-// or a series whose normal scores are autoregressive. For a mean, it is long enough to
-// expect 3 to 100 of a rare kind of output.
-func solveFromData(t trial, output func(u float64) float64, exact, median, rare float64) outcome {
+// or a series whose normal scores are autoregressive. Its size takes no account of the
+// law, so it may hold few or none of a rare kind of output.
+func solveFromData(t trial, output func(u float64) float64, exact, median float64) outcome {
 	n, phi := estimateRange(t.rand, 30, 1000), 0.0
 	if t.method == "SeriesMean" || t.method == "Block bootstrap" {
 		n, phi = 10*n+2000, 1-estimateRange(t.rand, 0.05, 1)
-	}
-	if expected := estimateRange(t.rand, 3, 100); t.method != "Bootstrap of a median" {
-		n = max(n, min(expected/rare, 10_000))
 	}
 	data, score := make([]float64, int(n)), t.rand.NormFloat64()
 	for i := range data {
