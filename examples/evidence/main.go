@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"slices"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/rng"
@@ -48,6 +49,26 @@ func (s series) logLike(params []float64) float64 {
 	return sum
 }
 
+// ordered is a prior for two sinusoids that lists the slower one first.
+//
+// Without an order, each mode of the posterior has a copy with the two exchanged,
+// and a run that misses the copy gives half the evidence.
+type ordered struct{ montecarlo.Distribution }
+
+func (o ordered) Sample(r *rng.Rand, x []float64) {
+	if o.Distribution.Sample(r, x); x[1] > x[4] {
+		copy(x, slices.Concat(x[3:], x[:3]))
+	}
+}
+
+// LogProb doubles the density, since it is left with half the space.
+func (o ordered) LogProb(x []float64) float64 {
+	if x[1] > x[4] {
+		return math.Inf(-1)
+	}
+	return math.Ln2 + o.Distribution.LogProb(x)
+}
+
 // fit returns the evidence for, and the posterior of, a model with count sinusoids.
 func fit(s series, count int) (*smc.Result, error) {
 	opt := smc.Options{Workers: montecarlo.AllCores}
@@ -65,6 +86,10 @@ func fit(s series, count int) (*smc.Result, error) {
 	prior, err := sample.NewIndependent(marginals...)
 	if err != nil {
 		return nil, err
+	}
+	if count == 2 {
+		opt.MaxEvals = 200_000 // a weak second frequency has hundreds of small modes
+		return smc.Run(context.Background(), s.logLike, ordered{prior}, opt)
 	}
 	return smc.Run(context.Background(), s.logLike, prior, opt)
 }
@@ -88,9 +113,7 @@ func main() {
 		odds := results[1].LogEvidence.Value - results[0].LogEvidence.Value
 		fmt.Printf("  probability of two, at even prior odds: %.3f\n", 1/(1+math.Exp(-odds)))
 
-		// Two sinusoids can be listed in either order, so their posterior has two
-		// modes, and a parameter's overall mean lies between them. Read one mode.
-		// Its weight should be a half: if it is 1, the run missed the other order.
+		// Other frequencies may fit by chance, so read the heaviest mode.
 		winner := results[0]
 		if odds > 0 {
 			winner = results[1]
