@@ -56,6 +56,7 @@ type training struct {
 	temperatures []float64 // the powers of the likelihood
 	logEvidence  float64   // the population's own estimate
 	ess          float64   // of the population
+	missedCopy   bool      // see missesCopy
 }
 
 // Streams of the seed. Blocks of the sampler count from 0.
@@ -141,6 +142,9 @@ func (j *job) code(c *checkpoint.Codec) {
 	checkpoint.Slice(c, &j.training.temperatures, c.Float)
 	c.Float(&j.training.logEvidence)
 	c.Float(&j.training.ess)
+	if j.start == nil && c.Layout() >= 2 {
+		c.Bool(&j.training.missedCopy)
+	}
 	trained := j.sampler != nil
 	if c.Bool(&trained); trained {
 		if c.Loading() {
@@ -186,6 +190,12 @@ func (j *job) train() error {
 		}
 	}
 	status := j.trainer.Status()
+	if j.start == nil && status.Reached {
+		var err error
+		if j.training.missedCopy, err = j.missesCopy(); err != nil {
+			return err
+		}
+	}
 	j.training.evals, j.training.logEvidence, j.training.ess = j.evals, status.LogIntegral, status.ESS
 	j.sampler = newSampler(j.trainer, j.opt.MaxEvals-j.evals, &j.opt)
 	j.trainer = nil

@@ -10,7 +10,7 @@ import (
 	"github.com/montecarlo/montecarlo/rng"
 )
 
-var runFormat = checkpoint.Format{Kind: "smc.Run", Layout: 1, Revision: 1}
+var runFormat = checkpoint.Format{Kind: "smc.Run", Layout: 2, Revision: 1}
 
 // Run returns the log of the evidence, which is the mean of the likelihood under
 // the prior, and weighted draws from the posterior.

@@ -17,7 +17,7 @@ func storedLogLike(x []float64) float64 { return logNormal(x[0], 1, 0.3) - 2*mat
 // The files are checkpoints of runs that were cancelled in each phase. They are
 // never regenerated.
 func TestStoredRunsFinish(t *testing.T) {
-	for name, done := range map[string]int64{"v1-ascents.bin": 190, "v1-tempering.bin": 900, "v1-sampling.bin": 2000} {
+	for name, done := range map[string]int64{"v1-ascents.bin": 190, "v1-tempering.bin": 900, "v1-sampling.bin": 2000, "v2-sampling.bin": 3000} {
 		t.Run(name, func(t *testing.T) {
 			data, err := os.ReadFile(filepath.Join("testdata", name))
 			require.NoError(t, err)

@@ -63,6 +63,9 @@ func (j *job) warnings(e montecarlo.Estimate) montecarlo.Warnings {
 	switch {
 	case j.start == nil && reached < 1 && !math.IsInf(e.Value, -1):
 		ws = append(ws, warning(montecarlo.WarnNotConverged, "tempering ran out of calls at a power of %.2g of the likelihood; raise MaxEvals", reached)...)
+	case t.missedCopy:
+		ws = append(ws, warning(montecarlo.WarnNotConverged, "the model has interchangeable parts and the run missed an order of them, "+
+			"so the evidence is too low; give them separate ranges, or a prior that orders them")...)
 	case t.logEvidence > e.Value+slack:
 		ws = append(ws, warning(montecarlo.WarnNotConverged, "the tempered population put the log evidence %.2g higher; %s", t.logEvidence-e.Value, advice)...)
 	}

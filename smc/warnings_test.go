@@ -37,6 +37,22 @@ func TestBudgetTooSmallForTheModes(t *testing.T) {
 	assert.True(t, res.Warnings.Has(montecarlo.WarnFewSamples), res.Warnings)
 }
 
+// Two needles mirror each other, and a broad slope leads only to the first.
+func TestMissedCopyOfAMode(t *testing.T) {
+	needle := func(a, b float64) float64 { return logNormal(a, 0.2, 1e-5) + logNormal(b, 0.7, 1e-5) }
+	slope := func(x []float64) float64 { return -100 * math.Log1p(1e5*math.Hypot(x[0]-0.2, x[1]-0.7)) }
+	for _, mirrored := range []bool{true, false} {
+		res := mustRun(t, func(x []float64) float64 {
+			if mirrored {
+				return max(slope(x), needle(x[0], x[1]), needle(x[1], x[0]))
+			}
+			return max(slope(x), needle(x[0], x[1]))
+		}, uniformPrior(t, 2, 0, 1), smc.Options{MaxEvals: 10_000, Draws: 100})
+		assert.InDelta(t, 0, res.LogEvidence.Value, 0.05)
+		assert.Equal(t, mirrored, strings.Contains(res.Warnings.String(), "interchangeable"), res.Warnings)
+	}
+}
+
 func TestTableKeepsItsLastCellApart(t *testing.T) {
 	res := smc.Result{Params: []smc.Summary{{Name: "a", StdDev: 1, Median: 2, Q95: 3}}}
 	assert.Equal(t, []string{"a", "0", "1", "0", "2", "3"}, strings.Fields(strings.Split(res.String(), "\n")[2]))
