@@ -7,6 +7,7 @@ import (
 	"github.com/montecarlo/montecarlo/internal/run"
 )
 
+// A quantiler is a distribution that uniform points can drive.
 type quantiler = cube.Quantiler
 
 // drawsPoints reports whether a method takes an expectation's points from a

@@ -12,7 +12,7 @@ import (
 // Scrambled Sobol sets, which do not adapt, confirm each family's closed form in
 // its lowest dimension.
 func TestExactValues(t *testing.T) {
-	for _, f := range slices.Concat(standard, further, heldOut) {
+	for _, f := range slices.Concat(standard, further, heldOut, blemished) {
 		r := drawnRows([]family{f})[0]
 		t.Run(fmt.Sprint(r.name, r.dim), func(t *testing.T) {
 			p := r.instance(1)

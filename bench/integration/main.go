@@ -5,6 +5,8 @@
 // scrambled Sobol sets, or one of Cuba's Vegas, Suave, Divonne and Cuhre. Those
 // four need libcuba and the build tag cuba, and their results are kept in a file.
 //
+// The set "blemished" tests the error bars, and needs no peers.
+//
 // The set "twelve" is a guard against regressions instead: its yardstick is the
 // error of the first release.
 package main
