@@ -67,16 +67,13 @@ func tails() {
 	}
 }
 
-var sink float64
-
 //go:noinline
 func bareLoop(loss func([]float64) float64, inputs montecarlo.Sampler, n int) {
-	r, x, sum := rng.New(1), make([]float64, 1), 0.0
+	r, x := rng.New(1), make([]float64, 1)
 	for range n {
 		inputs.Sample(r, x)
-		sum += loss(x)
+		loss(x)
 	}
-	sink = sum
 }
 
 // tailCost times Tail against a loop that only draws and calls the loss. Each time

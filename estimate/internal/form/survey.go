@@ -144,7 +144,8 @@ func (s *Survey) run(known []float64) {
 			sweep = nil
 		}
 	}
-	s.cut = s.budget == 0 && (s.latestWasApart || quiet < len(spreads))
+	// Where there are several ways to fail, only a quiet sweep shows that there are no more.
+	s.cut = s.budget == 0 && (s.latestWasApart || s.ways > 1 && quiet < len(spreads))
 }
 
 // searchFrom starts a search from each failure that the searches before it do not explain.
