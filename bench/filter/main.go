@@ -15,6 +15,7 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"runtime"
 	"strings"
 	"syscall"
 	"time"
@@ -81,9 +82,6 @@ func processorSeconds() float64 {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
 
-// means keeps the compiler from dropping the work.
-var means float64
-
 // ours draws the noise and takes the mean a particle at a time, or in bulk as NumPy does.
 func ours(bulk bool, particles int, ys []float64) (seconds, logLike float64) {
 	var noise []float64
@@ -94,7 +92,7 @@ func ours(bulk bool, particles int, ys []float64) (seconds, logLike float64) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	start := processorSeconds()
+	start, means := processorSeconds(), 0.0
 	for _, y := range ys {
 		if err := f.Step(y); err != nil {
 			log.Fatal(err)
@@ -105,6 +103,7 @@ func ours(bulk bool, particles int, ys []float64) (seconds, logLike float64) {
 			means += f.Mean(func(x float64) float64 { return x })
 		}
 	}
+	runtime.KeepAlive(means) // so that the compiler does not drop the work
 	return processorSeconds() - start, f.LogLikelihood()
 }
 

@@ -2,7 +2,8 @@
 //
 // It makes two series, one of each kind, and compares the evidence of both models
 // on each. A second sinusoid always fits better, but the evidence charges for its
-// three parameters, so it is preferred only where it is real.
+// three parameters, so it is preferred only where it is real. Where it is not, its
+// frequency has many small modes, and the run may warn that they are hard to cover.
 package main
 
 import (
@@ -88,7 +89,6 @@ func fit(s series, count int) (*smc.Result, error) {
 		return nil, err
 	}
 	if count == 2 {
-		opt.MaxEvals = 200_000 // a weak second frequency has hundreds of small modes
 		return smc.Run(context.Background(), s.logLike, ordered{prior}, opt)
 	}
 	return smc.Run(context.Background(), s.logLike, prior, opt)
