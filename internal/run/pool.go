@@ -37,8 +37,8 @@ type Worker struct {
 	Rand rng.Rand
 
 	halt atomic.Bool
-	done <-chan struct{} // the context's; nil if it cannot end
-	task int64           // guarded by the batch's mutex
+	ctx  poller // nil if the context cannot end
+	task int64  // guarded by the batch's mutex
 	wake chan struct{}
 }
 
@@ -47,18 +47,9 @@ type Worker struct {
 // Ask between any two calls of the user's function, and after the last. A value
 // that it returned just before Halted is true may be the result of being
 // interrupted, and must enter no result and no checkpoint.
-func (w *Worker) Halted() bool { return w.halt.Load() || w.done != nil && w.contextEnded() }
+func (w *Worker) Halted() bool { return w.halt.Load() || w.ctx != nil && w.ctx.Err() != nil }
 
-// contextEnded polls the channel itself, which takes no lock. A flag set by
-// context.AfterFunc would lag behind what the user's function has seen.
-func (w *Worker) contextEnded() bool {
-	select {
-	case <-w.done:
-		return true
-	default:
-		return false
-	}
-}
+func (w *Worker) contextEnded() bool { return w.ctx != nil && w.ctx.Err() != nil }
 
 // NewPool returns a pool for a job's Workers option. The caller must Close it.
 func NewPool(ctx context.Context, workers int) (*Pool, error) {
@@ -71,8 +62,9 @@ func NewPool(ctx context.Context, workers int) (*Pool, error) {
 		return nil, fmt.Errorf("%w: Workers is %d, want 0 to %d or AllCores", montecarlo.ErrInvalid, workers, MaxWorkers)
 	}
 	p := &Pool{ctx: ctx, workers: make([]*Worker, max(workers, 1))}
+	polled := newPoller(ctx)
 	for i := range p.workers {
-		p.workers[i] = &Worker{ID: i, done: ctx.Done()}
+		p.workers[i] = &Worker{ID: i, ctx: polled}
 	}
 	p.batch.changed.L = &p.batch.mu
 	return p, nil
