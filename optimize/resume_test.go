@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/cpu"
 
 	"github.com/montecarlo/montecarlo"
 	"github.com/montecarlo/montecarlo/internal/testfunc"
@@ -41,8 +42,8 @@ func copyOf(t *testing.T, folder, name string) string {
 }
 
 // Every later release must go on from the files in testdata. They were written
-// on amd64, and their journals replay only where arithmetic rounds as it did there.
-var replaysVersion1 = runtime.GOARCH == "amd64" && math.Float64bits(product(0.1, 10, -1)) == 0
+// on amd64 with FMA, and their journals replay only where arithmetic rounds as it did there.
+var replaysVersion1 = runtime.GOARCH == "amd64" && cpu.X86.HasFMA && math.Float64bits(product(0.1, 10, -1)) == 0
 
 //go:noinline
 func product(a, b, c float64) float64 { return a*b + c }

@@ -84,3 +84,16 @@ func TestFitParetoFindsTheShapeAndScale(t *testing.T) {
 	}
 	assert.True(t, math.IsNaN(FitPareto(make([]float64, 50), 40).Shape))
 }
+
+func TestSelect(t *testing.T) {
+	r := rng.New(3)
+	for n := 1; n < 60; n++ {
+		v := make([]float64, n)
+		for i := range v {
+			v[i] = float64(r.IntN(12))
+		}
+		for k, want := range slices.Sorted(slices.Values(v)) {
+			require.Equal(t, want, Select(slices.Clone(v), k))
+		}
+	}
+}

@@ -2,8 +2,9 @@ package order
 
 import (
 	"math"
-	"math/bits"
 	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/numeric"
 )
 
 // Top holds the values of a stream that exceed a bar. As the stream goes on,
@@ -84,44 +85,12 @@ func lowest(x []float64, k int) []float64 {
 			continue
 		}
 		if kept = append(kept, v); len(kept) == 2*k {
-			partition(kept, k-1)
+			numeric.Select(kept, k-1)
 			kept, limit = kept[:k], kept[k-1]
 		}
 	}
 	if len(kept) > k {
-		partition(kept, k-1)
+		numeric.Select(kept, k-1)
 	}
 	return kept[:k]
-}
-
-// partition reorders x so that x[k] has no greater value before it, and no
-// lesser one after (Hoare's Find).
-func partition(x []float64, k int) {
-	// Random values need far fewer steps than this. Any others get a sort.
-	for steps := 4 * bits.Len(uint(len(x))); len(x) > 16 && steps > 0; steps-- {
-		a, b, c := x[0], x[len(x)/2], x[len(x)-1]
-		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := 0, len(x)-1
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
-			}
-		}
-		switch {
-		case k <= j:
-			x = x[:j+1]
-		case k >= i:
-			x, k = x[i:], k-i
-		default:
-			return
-		}
-	}
-	slices.Sort(x)
 }

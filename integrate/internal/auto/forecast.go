@@ -7,6 +7,7 @@ import (
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 )
 
 // A forecaster predicts the error of a rule's large sets from one small set.
@@ -88,7 +89,7 @@ func (f *forecaster) level(l rule.Layout, values []float64, n, stride int, scale
 		}
 	}
 	// For noise, the squares are exponential, and this is their mean.
-	return math.Sqrt(train.NthSmallest(f.sizes, int(gaugeQuantile*float64(len(f.sizes))))/-math.Log(1-gaugeQuantile)) / float64(n)
+	return math.Sqrt(numeric.Select(f.sizes, int(gaugeQuantile*float64(len(f.sizes))))/-math.Log(1-gaugeQuantile)) / float64(n)
 }
 
 // walsh replaces a power of two of values by their Walsh–Hadamard transform.

@@ -26,7 +26,7 @@ func Locate(t *train.Trainer, most int64, logs func(u []float64) ([]float64, err
 	shares := make([]float64, len(values))
 	simd.ScaleShift(shares, values, 1, -numeric.LogSumExp(values))
 	simd.FillExp(shares, shares)
-	if train.Kish(shares) >= peakedPoints || t.Budget < leastPerAxis*int64(t.Dim) || t.Dim > maxLocateDim {
+	if numeric.KishESS(shares) >= peakedPoints || t.Budget < leastPerAxis*int64(t.Dim) || t.Dim > maxLocateDim {
 		return nil
 	}
 	t.Tempered, err = temper(t, (most-n)/2, u, values, logs)

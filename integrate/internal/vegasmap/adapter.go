@@ -9,6 +9,7 @@ import (
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
 	"github.com/montecarlo/montecarlo/internal/moments"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 )
 
 const bins = rule.Bins
@@ -94,7 +95,7 @@ func (a *Adapter) Weigh(p train.Probe) {
 		a.heights[i] = v * v
 	}
 	n := float64(len(a.Masses))
-	want, size := max(fairShare*n, min(fairSize, n/4)), train.Kish(a.heights)
+	want, size := max(fairShare*n, min(fairSize, n/4)), numeric.KishESS(a.heights)
 	a.outlier, a.tempered, a.Peaked = nil, size < want, a.Peaked || size < min(peakedSize, want)
 	if size > 0 {
 		a.findOutlier(p.U)

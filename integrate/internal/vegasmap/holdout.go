@@ -5,6 +5,7 @@ import (
 
 	"github.com/montecarlo/montecarlo/integrate/internal/rule"
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 )
 
 // A Holdout is the points of a uniform probe that trained maps are checked
@@ -21,8 +22,8 @@ type Holdout struct {
 func NewHoldout(p train.Probe) (h Holdout) {
 	sizes, dim := p.Signal(nil), p.Dim()
 	n := len(sizes)
-	h.Undersampled = n < undersampledProbe && train.Kish(sizes) < undersampledHits
-	bar := train.NthSmallest(slices.Clone(sizes), max(n-1-heldLargest, 0))
+	h.Undersampled = n < undersampledProbe && numeric.KishESS(sizes) < undersampledHits
+	bar := numeric.Select(slices.Clone(sizes), max(n-1-heldLargest, 0))
 	for i, size := range sizes {
 		share := 1 / float64(n)
 		if size <= bar {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo/integrate/internal/train"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
@@ -34,7 +35,7 @@ func (a *Adapter) temper(u []float64, want float64) {
 			h[i] = max(v-top, -300)
 		}
 		simd.FillExp(h, h)
-		return train.Kish(h)
+		return numeric.KishESS(h)
 	}
 	var sizes []float64
 	for len(sizes) < temperSteps {
