@@ -62,9 +62,9 @@ func (d Inverse) Quantile(p float64) float64 {
 	return d.quantiler.Quantile(p)
 }
 
-// CDF returns the probability of a draw of at most x. Like Survival, Mean and
-// Variance, it calls the Quantiler's method of that name if there is one, and
-// otherwise works from the quantiles.
+// CDF returns the probability of a draw of at most x. Like Survival, it calls the
+// Quantiler's method of that name if there is one, and otherwise works from the
+// quantiles. So do Mean and Variance, if the Quantiler has both.
 func (d Inverse) CDF(x float64) float64 {
 	if own, ok := d.quantiler.(cumulative); ok {
 		return own.CDF(x)
