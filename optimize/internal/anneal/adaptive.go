@@ -205,8 +205,8 @@ func (m *adaptiveMoves) try(x []float64) bool {
 		y = s.EvalInside(x)
 	} else {
 		lent := m.lent[:len(x)]
-		for i := range len(x) { // quicker than copy for a few coordinates
-			lent[i] = x[i]
+		for i, v := range x { //nolint:staticcheck // quicker than copy for a few coordinates
+			lent[i] = v
 		}
 		if y = m.f(lent); s.Worker.Halted() {
 			s.Drop()
