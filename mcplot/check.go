@@ -5,11 +5,10 @@ import (
 	"math"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 )
 
-func invalid(format string, args ...any) error {
-	return fmt.Errorf("mcplot: %w: %s", montecarlo.ErrInvalid, fmt.Sprintf(format, args...))
-}
+const pkg = check.Package("mcplot")
 
 // drawable leaves room to take differences and to pad a range.
 func drawable(v float64) bool { return math.Abs(v) <= 1e300 }
@@ -17,7 +16,7 @@ func drawable(v float64) bool { return math.Abs(v) <= 1e300 }
 // checkValues returns an error unless x has values and all can be drawn.
 func checkValues(name string, x []float64) error {
 	if len(x) == 0 {
-		return invalid("%s has no values", name)
+		return pkg.Invalid("%s has no values", name)
 	}
 	for i, v := range x {
 		if !drawable(v) {

@@ -43,7 +43,7 @@ func Convergence(curves ...Curve) (*Figure, error) {
 	var anchor plotter.XY
 	for i, c := range curves {
 		if len(c.Evals) != len(c.Errors) {
-			return nil, invalid("curve %d has %d Evals and %d Errors", i, len(c.Evals), len(c.Errors))
+			return nil, pkg.Invalid("curve %d has %d Evals and %d Errors", i, len(c.Evals), len(c.Errors))
 		}
 		points := c.points()
 		l, marks := line(points, nth(i), 1.2), dots(points, nth(i), 2.2)
@@ -64,7 +64,7 @@ func Convergence(curves ...Curve) (*Figure, error) {
 		f.Legend.Add(c.Name, l, marks)
 	}
 	if anchor.X == 0 {
-		return nil, invalid("no curve has a finite error above 0")
+		return nil, pkg.Invalid("no curve has a finite error above 0")
 	}
 	fitAxes(p)
 	addGuides(p, f.Legend, anchor)

@@ -46,7 +46,7 @@ func CornerWith(d Draws, opt CornerOptions, params ...int) (*Figure, error) {
 	axes := make([]cornerAxis, n)
 	for i, param := range chosen {
 		if axes[i] = opt.axis(d, param); len(axes[i].values) != len(axes[0].values) {
-			return nil, invalid("%s has %d draws and %s has %d", chosen[0].Name, len(axes[0].values), param.Name, len(axes[i].values))
+			return nil, pkg.Invalid("%s has %d draws and %s has %d", chosen[0].Name, len(axes[0].values), param.Name, len(axes[i].values))
 		}
 	}
 	side := max(105*vg.Length(n), 160) + 55

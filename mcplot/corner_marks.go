@@ -43,14 +43,14 @@ func (opt CornerOptions) check(d Draws) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(opt.Truth)) {
 		if !names[name] {
-			return invalid("Truth has a value for %q, which names no parameter", name)
+			return pkg.Invalid("Truth has a value for %q, which names no parameter", name)
 		}
 		if err := checkValues(fmt.Sprintf("Truth[%q]", name), []float64{opt.Truth[name]}); err != nil {
 			return err
 		}
 	}
 	if _, ok := d.(*mcmc.Result); opt.Divergences && !ok {
-		return invalid("Divergences needs the draws to be an *mcmc.Result")
+		return pkg.Invalid("Divergences needs the draws to be an *mcmc.Result")
 	}
 	return nil
 }

@@ -35,14 +35,14 @@ func (p Params) Param(i int) [][]float64 { return p[i].Chains }
 // choose returns the numbered parameters, or all if there are no numbers.
 func choose(d Draws, numbers []int, most int) (Params, error) {
 	if check.IsNil(d) || d.Dim() < 1 {
-		return nil, invalid("there are no draws")
+		return nil, pkg.Invalid("there are no draws")
 	}
 	n := len(numbers)
 	if n == 0 {
 		n = d.Dim()
 	}
 	if n > most {
-		return nil, invalid("there are %d parameters, want at most %d: give the numbers of those to draw", n, most)
+		return nil, pkg.Invalid("there are %d parameters, want at most %d: give the numbers of those to draw", n, most)
 	}
 	params := make(Params, n)
 	for k := range params {
@@ -51,7 +51,7 @@ func choose(d Draws, numbers []int, most int) (Params, error) {
 			i = numbers[k]
 		}
 		if i < 0 || i >= d.Dim() {
-			return nil, invalid("there is no parameter %d among %d", i, d.Dim())
+			return nil, pkg.Invalid("there is no parameter %d among %d", i, d.Dim())
 		}
 		params[k] = Param{nameOf(d, i), d.Param(i)}
 		if err := params[k].check(); err != nil {
@@ -83,7 +83,7 @@ func coordinate(i int) string { return fmt.Sprintf("x[%d]", i) }
 
 func (p Param) check() error {
 	if len(p.Chains) == 0 {
-		return invalid("%s has no chains", p.Name)
+		return pkg.Invalid("%s has no chains", p.Name)
 	}
 	for i, chain := range p.Chains {
 		if err := checkValues(fmt.Sprintf("chain %d of %s", i+1, p.Name), chain); err != nil {

@@ -17,11 +17,11 @@ import (
 // the lowest E-BFMI of any chain, which should be above 0.3.
 func Energy(res *mcmc.Result) (*Figure, error) {
 	if res == nil || res.Draws() < 2 {
-		return nil, invalid("there are fewer than two draws")
+		return nil, pkg.Invalid("there are fewer than two draws")
 	}
 	chains := res.Transitions()
 	if chains == nil {
-		return nil, invalid("the draws have no energies: they must come from NUTS, HMC or MALA")
+		return nil, pkg.Invalid("the draws have no energies: they must come from NUTS, HMC or MALA")
 	}
 	var levels, changes []float64
 	lowest := math.Inf(1)

@@ -3,7 +3,6 @@ package mcplot
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"io"
 	"math"
 	"os"
@@ -43,20 +42,20 @@ func (f *Figure) Save(path string) error {
 	if err := f.Encode(&encoded, strings.TrimPrefix(filepath.Ext(path), ".")); err != nil {
 		return err
 	}
-	return inPackage(os.WriteFile(path, encoded.Bytes(), 0o666))
+	return pkg.Wrap(os.WriteFile(path, encoded.Bytes(), 0o666))
 }
 
 // Encode writes the figure to w in a format: "png", "svg" or "pdf".
 func (f *Figure) Encode(w io.Writer, format string) error {
 	if valid := 1 <= min(f.Width, f.Height) && max(f.Width, f.Height) <= maxSide; !valid {
-		return invalid("Width and Height are %v and %v points, want 1 to %v", f.Width, f.Height, maxSide)
+		return pkg.Invalid("Width and Height are %v and %v points, want 1 to %v", f.Width, f.Height, maxSide)
 	}
 	var c vg.CanvasWriterTo
 	switch strings.ToLower(format) {
 	case "png":
 		dpi := cmp.Or(f.DPI, 144)
 		if x, y := f.Width.Dots(float64(dpi)), f.Height.Dots(float64(dpi)); min(x, y) < 1 || x*y > maxPixels {
-			return invalid("DPI is %d, which makes %.0f by %.0f pixels, want 1 to %d in all", dpi, x, y, maxPixels)
+			return pkg.Invalid("DPI is %d, which makes %.0f by %.0f pixels, want 1 to %d in all", dpi, x, y, maxPixels)
 		}
 		c = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.Width, f.Height), vgimg.UseDPI(dpi))}
 	case "svg":
@@ -64,7 +63,7 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	case "pdf":
 		c = newPDF(f.Width, f.Height)
 	default:
-		return invalid("the format is %q, want png, svg or pdf", format)
+		return pkg.Invalid("the format is %q, want png, svg or pdf", format)
 	}
 	canvas := draw.New(c)
 	if _, pixels := c.(vgimg.PngCanvas); pixels {
@@ -72,7 +71,7 @@ func (f *Figure) Encode(w io.Writer, format string) error {
 	}
 	f.Draw(canvas)
 	_, err := c.WriteTo(w)
-	return inPackage(err)
+	return pkg.Wrap(err)
 }
 
 // Draw draws the figure to fill c, whatever its Width and Height.
@@ -168,11 +167,4 @@ func (c svgCanvas) WriteTo(w io.Writer) (int64, error) {
 		`href="data:image/jpg;`, `href="data:image/png;`, // which is what the bytes are
 	).Replace(svg.String()))
 	return int64(n), err
-}
-
-func inPackage(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("mcplot: %w", err)
 }

@@ -23,7 +23,7 @@ type PointSet struct {
 // drawn as an image of their density.
 func Points(x, y int, sets ...PointSet) (*Figure, error) {
 	if len(sets) < 1 || len(sets) > maxPanels {
-		return nil, invalid("there are %d sets, want 1 to %d", len(sets), maxPanels)
+		return nil, pkg.Invalid("there are %d sets, want 1 to %d", len(sets), maxPanels)
 	}
 	var panels []*plot.Plot
 	all := plot.New()
@@ -59,9 +59,9 @@ func (s PointSet) project(number, x, y int) (plotter.XYs, error) {
 	name := fmt.Sprint("set ", number)
 	switch {
 	case min(x, y) < 0 || max(x, y) >= s.Dim:
-		return nil, invalid("%s has Dim %d, so not the coordinates %d and %d", name, s.Dim, x, y)
+		return nil, pkg.Invalid("%s has Dim %d, so not the coordinates %d and %d", name, s.Dim, x, y)
 	case len(s.Points)%s.Dim != 0:
-		return nil, invalid("%s has %d values, want a multiple of its Dim, %d", name, len(s.Points), s.Dim)
+		return nil, pkg.Invalid("%s has %d values, want a multiple of its Dim, %d", name, len(s.Points), s.Dim)
 	}
 	points := make(plotter.XYs, 0, len(s.Points)/s.Dim)
 	for point := range slices.Chunk(s.Points, s.Dim) {

@@ -21,7 +21,7 @@ func Predictive(replicated Draws, observed ...float64) (*Figure, error) {
 		return nil, err
 	}
 	if len(observed) != len(params) {
-		return nil, invalid("there are %d observed values for %d statistics", len(observed), len(params))
+		return nil, pkg.Invalid("there are %d observed values for %d statistics", len(observed), len(params))
 	}
 	if err := checkValues("observed", observed); err != nil {
 		return nil, err

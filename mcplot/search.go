@@ -29,7 +29,7 @@ func Annealing(trace []optimize.TracePoint) (*Figure, error) {
 		}
 	}
 	if len(best) == 0 {
-		return nil, invalid("the trace has no finite value: was the Trace option set?")
+		return nil, pkg.Invalid("the trace has no finite value: was the Trace option set?")
 	}
 	p := newPlot("evaluations", "value")
 	p.X.Tick.Marker = linearTicks{most: 6, whole: true}
@@ -61,7 +61,7 @@ func Annealing(trace []optimize.TracePoint) (*Figure, error) {
 // about the same scale.
 func Tour(cities [][2]float64, order []int) (*Figure, error) {
 	if len(cities) == 0 {
-		return nil, invalid("there are no cities")
+		return nil, pkg.Invalid("there are no cities")
 	}
 	var all, route plotter.XYs
 	for i, city := range cities {
@@ -72,7 +72,7 @@ func Tour(cities [][2]float64, order []int) (*Figure, error) {
 	}
 	for _, i := range order {
 		if i < 0 || i >= len(cities) {
-			return nil, invalid("the order has city %d, want 0 to %d", i, len(cities)-1)
+			return nil, pkg.Invalid("the order has city %d, want 0 to %d", i, len(cities)-1)
 		}
 		route = append(route, all[i])
 	}

@@ -70,11 +70,11 @@ func indexBar(e montecarlo.Estimate, bottom, top float64, c color.Color) []plot.
 func checkIndices(r *estimate.SensitivityResult, names []string) error {
 	switch {
 	case r == nil || len(r.Total) == 0:
-		return invalid("the result has no indices")
+		return pkg.Invalid("the result has no indices")
 	case len(r.First) != len(r.Total):
-		return invalid("the result has %d first-order indices and %d total ones", len(r.First), len(r.Total))
+		return pkg.Invalid("the result has %d first-order indices and %d total ones", len(r.First), len(r.Total))
 	case len(names) != 0 && len(names) != len(r.Total):
-		return invalid("there are %d names for %d inputs", len(names), len(r.Total))
+		return pkg.Invalid("there are %d names for %d inputs", len(names), len(r.Total))
 	}
 	var values []float64
 	for _, e := range slices.Concat(r.First, r.Total) {

@@ -14,15 +14,15 @@ import (
 // the points along that axis instead.
 func VegasGrid(m *integrate.Map, x, y int) (*Figure, error) {
 	if m == nil {
-		return nil, invalid("the map is nil: only Vegas and Auto train one")
+		return nil, pkg.Invalid("the map is nil: only Vegas and Auto train one")
 	}
 	if min(x, y) < 0 || max(x, y) >= m.Dim() {
-		return nil, invalid("the map has %d axes, so not %d and %d", m.Dim(), x, y)
+		return nil, pkg.Invalid("the map has %d axes, so not %d and %d", m.Dim(), x, y)
 	}
 	across, cells := gridLines(m.Edges(x))
 	up, _ := gridLines(m.Edges(y))
 	if len(across) < 2 || len(up) < 2 {
-		return nil, invalid("the map has no finite cells of any width")
+		return nil, pkg.Invalid("the map has no finite cells of any width")
 	}
 	p := newPlot(coordinate(x), coordinate(y))
 	if x == y {

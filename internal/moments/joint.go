@@ -3,6 +3,9 @@ package moments
 import (
 	"math"
 	"slices"
+
+	"github.com/montecarlo/montecarlo/internal/check"
+	"github.com/montecarlo/montecarlo/internal/numeric"
 )
 
 // Joint holds the [Moments] of each component of finite vectors, each in a
@@ -94,24 +97,12 @@ func (j *Joint) addChunk(x []float64) bool {
 			column[r] = (mul(v, scale) - mean) - low
 		}
 		for k := range i {
-			cross[k] = dot(column, j.columns[k*rows:][:rows])
+			cross[k] = numeric.Dot(column, j.columns[k*rows:][:rows])
 		}
 		cross = cross[i:]
 	}
 	j.Merge(j.part)
 	return true
-}
-
-// dot is not gonum's, whose order of summation depends on the architecture.
-func dot(a, b []float64) float64 {
-	var s0, s1, s2, s3 float64
-	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-		s0, s1, s2, s3 = s0+mul(a[0], b[0]), s1+mul(a[1], b[1]), s2+mul(a[2], b[2]), s3+mul(a[3], b[3])
-	}
-	for i, v := range a {
-		s0 += mul(v, b[i])
-	}
-	return (s0 + s1) + (s2 + s3)
 }
 
 // Merge adds the vectors that other holds, which must have j's dimension.
@@ -185,6 +176,6 @@ func (j *Joint) Code(c Codec) {
 	}
 	for i := range j.cross {
 		c.Float(&j.cross[i])
-		c.Check(finite(j.cross[i]), "a covariance is not finite")
+		c.Check(check.Finite(j.cross[i]), "a covariance is not finite")
 	}
 }

@@ -10,6 +10,7 @@ package moments
 import (
 	"math"
 
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
 
@@ -40,7 +41,7 @@ type Moments struct {
 
 // Add adds x and reports true, unless x is NaN or infinite.
 func (m *Moments) Add(x float64) bool {
-	if !finite(x) {
+	if !check.Finite(x) {
 		return false
 	}
 	if m.n == 0 || x < m.min || x > m.max {
@@ -91,7 +92,7 @@ func (m *Moments) summarise(x []float64) (Moments, bool) {
 	}
 	shift := mul(origin, pow2(-unit))
 	s, least, most := simd.PowerSums(x, pow2(-unit), shift)
-	if !finite(least) || !finite(most) {
+	if !check.Finite(least) || !check.Finite(most) {
 		return Moments{}, false
 	}
 	if need := unitFor(min(least, m.min), max(most, m.max)); need != unit {
@@ -101,14 +102,14 @@ func (m *Moments) summarise(x []float64) (Moments, bool) {
 	part := Moments{n: int64(len(x)), min: least, max: most, unit: unit}
 	if least == most {
 		part.mean = least * pow2(-unit)
-		return part, finite(s[1])
+		return part, check.Finite(s[1])
 	}
 	d := s[0] / float64(len(x))
 	part.mean, part.low = twoSum(shift, d)
 	part.m2 = max(s[1]-mul(d, s[0]), 0)
 	part.m3 = s[2] - mul(d, mul(3, s[1])-mul(2*d, s[0]))
 	part.m4 = max(s[3]-mul(d, mul(4, s[2])-mul(d, mul(6, s[1])-mul(3*d, s[0]))), 0)
-	return part, finite(s[1])
+	return part, check.Finite(s[1])
 }
 
 // Merge adds the values that other holds.
@@ -224,7 +225,7 @@ func (m *Moments) Code(c Codec) {
 	c.Int64(&m.n)
 	for _, p := range [...]*float64{&m.min, &m.max, &m.mean, &m.low, &m.m2, &m.m3, &m.m4} {
 		c.Float(p)
-		c.Check(finite(*p), "a moment is not finite")
+		c.Check(check.Finite(*p), "a moment is not finite")
 	}
 	if c.Loading() {
 		m.unit = unitFor(m.min, m.max)
@@ -256,12 +257,10 @@ func twoSum(a, b float64) (sum, err float64) {
 	return sum, (a - (sum - bb)) + (b - bb)
 }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // firstNotFinite returns len(x) if all values are finite.
 func firstNotFinite(x []float64) int {
 	for i, v := range x {
-		if !finite(v) {
+		if !check.Finite(v) {
 			return i
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/montecarlo/montecarlo"
+	"github.com/montecarlo/montecarlo/internal/check"
 	"github.com/montecarlo/montecarlo/internal/numeric"
 	"github.com/montecarlo/montecarlo/internal/simd"
 )
@@ -119,7 +120,7 @@ func (t *Tail) Code(c Codec) {
 		c.Check(int64(sorted.size) <= t.n, "a tail is longer than its sample")
 		for i := range sorted.size {
 			c.Float(&sorted.heap[i])
-			c.Check(finite(sorted.heap[i]), "an extreme value is not finite")
+			c.Check(check.Finite(sorted.heap[i]), "an extreme value is not finite")
 		}
 		if c.Loading() {
 			*e = end{}
