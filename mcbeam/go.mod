@@ -4,7 +4,7 @@ go 1.26.0
 
 require (
 	github.com/apache/beam/sdks/v2 v2.78.0
-	github.com/montecarlo/montecarlo v0.0.0-20261224211031-d8e64e424fbe
+	github.com/montecarlo/montecarlo v0.0.0-20261224213450-5a00bb18d9c8
 	github.com/stretchr/testify v1.12.1
 	gonum.org/v1/gonum v0.17.0
 	google.golang.org/protobuf v1.36.12
